@@ -1,0 +1,1 @@
+"""Stress fields that are exactly in equilibrium."""

@@ -1,0 +1,1 @@
+"""The equilibration methods of the literature, for comparison with the default."""

@@ -1,0 +1,1 @@
+"""Estimates from a smoothed stress or a richer solution. None is guaranteed."""

@@ -1,0 +1,53 @@
+"""Array types, and the few array operations that NumPy lacks."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """The scalar cross product of plane vectors, along the last axis."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """The dot product of plane vectors, along the last axis."""
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+
+
+def length(vectors: Floats) -> Floats:
+    """The length of plane vectors, along the last axis."""
+    return np.sqrt(dot(vectors, vectors))
+
+
+def left_of(vectors: Floats) -> Floats:
+    """Plane vectors turned a quarter turn anticlockwise."""
+    return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
+
+
+def sum_by(index: Ints, values: Floats, size: int) -> Floats:
+    """Sum `values`, of shape index.shape + rest, into an array of shape (size,) + rest."""
+    rest = values.shape[index.ndim :]
+    width = int(np.prod(rest, dtype=int))
+    flat, columns = index.ravel(), values.reshape(index.size, width)
+    total = np.empty((size, width))
+    for column in range(width):
+        total[:, column] = np.bincount(flat, columns[:, column], size)
+    return total.reshape(size, *rest)
+
+
+def ranks_within(counts: Ints) -> Ints:
+    """0 .. count-1 for each count, joined: [2, 3] gives [0, 1, 0, 1, 2]."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def chunks(count: int, numbers_each: int) -> Iterator[slice]:
+    """Slices of range(count) whose working arrays stay in the processor's cache."""
+    step = max(16, 2**18 // max(numbers_each, 1))
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))

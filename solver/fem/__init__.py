@@ -1,0 +1,1 @@
+"""Elements, assembly and the linear solve."""

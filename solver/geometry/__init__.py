@@ -1,0 +1,1 @@
+"""From outlines and paths to a checked planar graph."""

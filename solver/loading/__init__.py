@@ -1,0 +1,1 @@
+"""Loads and supports as they act on one mesh."""

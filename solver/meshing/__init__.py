@@ -1,0 +1,1 @@
+"""Meshes, and the one boundary to Triangle."""

@@ -1,0 +1,1 @@
+"""Outputs as linear functionals, each the load of an adjoint problem."""

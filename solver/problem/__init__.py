@@ -1,0 +1,1 @@
+"""The description of a problem, in a file or in Python."""
