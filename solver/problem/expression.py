@@ -1,0 +1,173 @@
+"""A function of x and y, given as a number, as arithmetic text or as a Python callable."""
+
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..errors import InputError
+from .expression_parsing import RESERVED_NAMES, parse, quoted
+from .expression_program import Program, differentiate, enclose, evaluate
+
+Function = Callable[[Floats, Floats], ArrayLike]
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Expression:
+    """Text is parsed, never executed. Spacing and the spelling of numbers do not affect equality.
+
+    degree: the total degree in x and y, never too low; None unless it is a polynomial.
+    constant: the value, if it does not depend on x and y.
+    """
+
+    source: str | float | Function
+    degree: int | None
+    constant: float | None
+    _program: Program
+
+    def __init__(
+        self, source: str | float | Function, parameters: Mapping[str, float] | None = None
+    ) -> None:
+        program: Program
+        if isinstance(source, str):
+            program, degree = parse(source, _checked_parameters(parameters or {}))
+        elif callable(source):
+            program, degree = (), None
+        else:
+            program, degree = (_finite_number(source, "A value"),), 0
+        # The parser has worked out constant parts, so degree 0 is left only by the likes of x^0.
+        constant = float(evaluate(program, np.ones(()), np.ones(()))) if degree == 0 else None
+        if constant is not None:
+            program = (_finite_number(constant, f"The expression {quoted(str(source))}"),)
+        vars(self).update(source=source, degree=degree, constant=constant, _program=program)
+
+    @property
+    def sampled(self) -> bool:
+        """Whether this is a Python callable, of which only samples can be known."""
+        return callable(self.source)
+
+    def __call__(self, x: ArrayLike, y: ArrayLike) -> Floats:
+        """The values at the points, which must all be finite."""
+        x, y = _same_shape(x, y)
+        values = self._values(x, y)
+        finite = np.isfinite(values)
+        if not finite.all():
+            at = int(np.argmin(finite))
+            raise InputError(
+                f"{self._title} is not finite at ({x.flat[at]:.10g}, {y.flat[at]:.10g}): "
+                f"it gives {values.flat[at]}."
+            )
+        return values
+
+    def gradient(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+        """The derivatives by x and y, which may be infinite or NaN. Exact, except of a callable."""
+        x, y = _same_shape(x, y)
+        if self.sampled:
+            return self._central_differences(x, y)
+        by_x, by_y = (_filled(differentiate(self._program, x, y, name), x) for name in "xy")
+        return by_x, by_y
+
+    def enclosure(
+        self, x_low: ArrayLike, x_high: ArrayLike, y_low: ArrayLike, y_high: ArrayLike
+    ) -> tuple[Floats, Floats]:
+        """Bounds, to within round-off, of the finite values on each box. They may be infinite."""
+        if self.sampled:
+            raise TypeError("A Python callable can only be sampled: it has no enclosure.")
+        x_low, x_high, y_low, y_high = _same_shape(x_low, x_high, y_low, y_high)
+        low, high = enclose(self._program, (x_low, x_high), (y_low, y_high))
+        return _filled(low, x_low), _filled(high, x_low)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Expression):
+            return NotImplemented
+        return self.source == other.source if self.sampled else self._program == other._program
+
+    def __hash__(self) -> int:
+        return hash(self._program)
+
+    def __repr__(self) -> str:
+        return f"Expression({self.source!r})"
+
+    @property
+    def _title(self) -> str:
+        if self.sampled:
+            return f"The function {getattr(self.source, '__name__', self.source)}"
+        return f"The expression {quoted(str(self.source))}"
+
+    def _values(self, x: Floats, y: Floats) -> Floats:
+        if callable(self.source):
+            with np.errstate(all="ignore"):
+                return self._sample(self.source, x, y)
+        return _filled(evaluate(self._program, x, y), x)
+
+    def _sample(self, function: Function, x: Floats, y: Floats) -> Floats:
+        # Older NumPy only warns when math.sin and the like are given an array of one number.
+        if x.size > 1:
+            with suppress(Exception):
+                # Copies, in case the function works in place.
+                values = np.asarray(function(x.copy(), y.copy()))
+                # A single number may be a sum or norm over all the points, so it is not trusted.
+                if values.shape == x.shape and values.dtype.kind in "fiu":
+                    return values.astype(float)
+        samples = [
+            self._sample_point(function, *point) for point in zip(x.flat, y.flat, strict=True)
+        ]
+        return np.array(samples, dtype=float).reshape(x.shape)
+
+    def _sample_point(self, function: Callable[..., ArrayLike], x: float, y: float) -> float:
+        try:
+            value = np.asarray(function(x, y))
+            if value.size != 1 or value.dtype.kind not in "fiuc":
+                raise TypeError(f"it must give one number, not {quoted(str(value))}")
+        except (ArithmeticError, ValueError):
+            return math.nan
+        except Exception as error:
+            raise InputError(f"{self._title} fails at ({x:.10g}, {y:.10g}): {error}.") from error
+        return math.nan if value.imag.any() else float(value.real.item())
+
+    def _central_differences(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        if x.size == 0:
+            return x.copy(), y.copy()
+        with np.errstate(all="ignore"):
+            # The spread of the points is the only hint of the part's size.
+            reach = max(np.abs(x).max(), np.abs(y).max())
+            spread = max(np.ptp(x), np.ptp(y)) or reach or 1.0
+            step = max(6e-6 * spread, 1e-11 * reach)
+            left, right, below, above = x - step, x + step, y - step, y + step
+            return (
+                (self._values(right, y) - self._values(left, y)) / (right - left),
+                (self._values(x, above) - self._values(x, below)) / (above - below),
+            )
+
+
+def _same_shape(*arrays: ArrayLike) -> tuple[Floats, ...]:
+    return tuple(np.broadcast_arrays(*(np.asarray(array, dtype=float) for array in arrays)))
+
+
+def _filled(values: Floats, like: Floats) -> Floats:
+    return np.array(np.broadcast_to(values, like.shape), dtype=float)
+
+
+def _finite_number(value: object, title: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{title} must be a number, not {quoted(str(value))}.")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise InputError(f"{title} must be finite, not {number}.")
+    return number
+
+
+def _checked_parameters(parameters: Mapping[str, float]) -> dict[str, float]:
+    for name in sorted(RESERVED_NAMES.intersection(parameters)):
+        raise InputError(f"The parameter {name!r} hides a built-in name. Rename it.")
+    return {
+        name: _finite_number(value, f"The parameter {name!r}") for name, value in parameters.items()
+    }
