@@ -1,8 +1,7 @@
 """A function of x and y, given as a number, as arithmetic text or as a Python callable."""
 
 import math
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 
@@ -13,8 +12,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from .expression_parsing import RESERVED_NAMES, parse, quoted
 from .expression_program import Program, differentiate, enclose, evaluate
-
-Function = Callable[[Floats, Floats], ArrayLike]
+from .expression_sampling import Function, central_differences, name_of, sample
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -54,7 +52,10 @@ class Expression:
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """The values at the points, which must all be finite."""
         x, y = _same_shape(x, y)
-        values = self._values(x, y)
+        if callable(self.source):
+            values = sample(self.source, x, y)
+        else:
+            values = _filled(evaluate(self._program, x, y), x)
         finite = np.isfinite(values)
         if not finite.all():
             at = int(np.argmin(finite))
@@ -67,8 +68,8 @@ class Expression:
     def gradient(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
         """The derivatives by x and y, which may be infinite or NaN. Exact, except of a callable."""
         x, y = _same_shape(x, y)
-        if self.sampled:
-            return self._central_differences(x, y)
+        if callable(self.source):
+            return central_differences(self.source, x, y)
         by_x, by_y = (_filled(differentiate(self._program, x, y, name), x) for name in "xy")
         return by_x, by_y
 
@@ -95,54 +96,9 @@ class Expression:
 
     @property
     def _title(self) -> str:
-        if self.sampled:
-            return f"The function {getattr(self.source, '__name__', self.source)}"
-        return f"The expression {quoted(str(self.source))}"
-
-    def _values(self, x: Floats, y: Floats) -> Floats:
         if callable(self.source):
-            with np.errstate(all="ignore"):
-                return self._sample(self.source, x, y)
-        return _filled(evaluate(self._program, x, y), x)
-
-    def _sample(self, function: Function, x: Floats, y: Floats) -> Floats:
-        # Older NumPy only warns when math.sin and the like are given an array of one number.
-        if x.size > 1:
-            with suppress(Exception):
-                # Copies, in case the function works in place.
-                values = np.asarray(function(x.copy(), y.copy()))
-                # A single number may be a sum or norm over all the points, so it is not trusted.
-                if values.shape == x.shape and values.dtype.kind in "fiu":
-                    return values.astype(float)
-        samples = [
-            self._sample_point(function, *point) for point in zip(x.flat, y.flat, strict=True)
-        ]
-        return np.array(samples, dtype=float).reshape(x.shape)
-
-    def _sample_point(self, function: Callable[..., ArrayLike], x: float, y: float) -> float:
-        try:
-            value = np.asarray(function(x, y))
-            if value.size != 1 or value.dtype.kind not in "fiuc":
-                raise TypeError(f"it must give one number, not {quoted(str(value))}")
-        except (ArithmeticError, ValueError):
-            return math.nan
-        except Exception as error:
-            raise InputError(f"{self._title} fails at ({x:.10g}, {y:.10g}): {error}.") from error
-        return math.nan if value.imag.any() else float(value.real.item())
-
-    def _central_differences(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        if x.size == 0:
-            return x.copy(), y.copy()
-        with np.errstate(all="ignore"):
-            # The spread of the points is the only hint of the part's size.
-            reach = max(np.abs(x).max(), np.abs(y).max())
-            spread = max(np.ptp(x), np.ptp(y)) or reach or 1.0
-            step = max(6e-6 * spread, 1e-11 * reach)
-            left, right, below, above = x - step, x + step, y - step, y + step
-            return (
-                (self._values(right, y) - self._values(left, y)) / (right - left),
-                (self._values(x, above) - self._values(x, below)) / (above - below),
-            )
+            return f"The function {name_of(self.source)}"
+        return f"The expression {quoted(str(self.source))}"
 
 
 def _same_shape(*arrays: ArrayLike) -> tuple[Floats, ...]:

@@ -1,0 +1,85 @@
+"""Joining points and edges into clusters, paths and loops."""
+
+from collections import defaultdict
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from ..arrays import Floats, Ints
+
+
+def components(count: int, first: Ints, second: Ints) -> Ints:
+    """A label from 0 up for each of `count` things, shared by those that the pairs link."""
+    links = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
+    return connected_components(links, directed=False)[1].astype(np.int64)
+
+
+def weld(points: Floats, reach: Floats | float) -> Ints:
+    """For each point, the first point of its cluster. A point joins those within its reach."""
+    # Exact repeats go first, since a search tree is slow on them.
+    _, first, repeat_of = np.unique(points @ [1, 1j], return_index=True, return_inverse=True)
+    distinct = points[first]
+    distances, neighbours = KDTree(distinct).query(distinct, k=6)
+    near = distances <= np.broadcast_to(reach, len(points))[first, None]
+    cluster = components(len(distinct), np.nonzero(near)[0], neighbours[near])[repeat_of]
+    return np.unique(cluster, return_index=True)[1][cluster]
+
+
+def paths(edges: Ints) -> list[list[tuple[int, bool]]]:
+    """Edges (n, 2) joined into paths that end at loose ends and branches, or close.
+
+    Each step is an edge and whether it is walked forwards. Most of a path's steps are forwards.
+    """
+    ends = edges.tolist()
+    touching = defaultdict(list)
+    for edge, (start, end) in enumerate(ends):
+        touching[start].append(edge)
+        touching[end].append(edge)
+    unused = [True] * len(ends)
+    found = []
+    for origin in sorted(touching, key=lambda vertex: len(touching[vertex]) == 2):
+        for edge in touching[origin]:
+            vertex, steps = origin, []
+            while unused[edge]:
+                unused[edge] = False
+                forwards = ends[edge][0] == vertex
+                steps.append((edge, forwards))
+                vertex = ends[edge][1 if forwards else 0]
+                if len(touching[vertex]) == 2:
+                    edge = sum(touching[vertex]) - edge
+            if 2 * sum(forwards for _, forwards in steps) < len(steps):
+                steps = [(edge, not forwards) for edge, forwards in reversed(steps)]
+            if steps:
+                found.append(steps)
+    return found
+
+
+def vertices_along(edges: Ints, steps: list[tuple[int, bool]]) -> Ints:
+    """The vertices that a path visits, both ends included."""
+    edge, forwards = np.array(steps, dtype=int).T
+    return np.append(edges[edge, 1 - forwards], edges[edge[-1], forwards[-1]])
+
+
+def simple_loops(edges: Ints) -> list[Ints]:
+    """Directed edges, as many into each vertex as out, as loops that visit no vertex twice.
+
+    Each loop repeats its first vertex at the end.
+    """
+    onward = defaultdict(list)
+    for start, end in edges.tolist():
+        onward[start].append(end)
+    loops = []
+    for origin in list(onward):
+        trail, position = [origin], {origin: 0}
+        while onward[trail[-1]]:
+            vertex = onward[trail[-1]].pop()
+            if vertex not in position:
+                position[vertex] = len(trail)
+                trail.append(vertex)
+                continue
+            loops.append(np.array([*trail[position[vertex] :], vertex]))
+            while trail[-1] != vertex:
+                del position[trail.pop()]
+    return loops

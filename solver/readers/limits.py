@@ -1,0 +1,46 @@
+"""Limits on geometry files, far above real use, so that a wrong file is refused quickly."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+
+MAX_NODES = 1_000_000
+MAX_ELEMENTS = 2_000_000
+MAX_PIECES = 200_000
+MAX_GROUPS = 10_000
+MAX_COORDINATE = 1e30
+
+
+def check_count(count: int, limit: int, things: str) -> None:
+    if count > limit:
+        raise InputError(f"there are {count:,} {things}; the limit is {limit:,}.")
+
+
+def extent(points: Floats) -> float:
+    """The longer side of the points' bounding box: the scale of every tolerance."""
+    size = float(np.ptp(points[:, :2], axis=0).max())
+    if size < 1 / MAX_COORDINATE:
+        raise InputError(f"the geometry has no extent: it all lies at {place(points[0])}.")
+    return size
+
+
+def tolerance_for(points: Floats, fraction: float) -> float:
+    """A fraction of the extent, but no less than the coordinates can resolve."""
+    return max(fraction * extent(points), 4 * float(np.spacing(np.abs(points).max())))
+
+
+def check_plane(points: Floats) -> None:
+    """Refuse points (n, 3) that are not all at one z."""
+    heights = np.abs(points[:, 2] - points[0, 2])
+    if heights.max() > 1e-6 * np.ptp(points, axis=0).max():
+        other = points[heights.argmax()]
+        raise InputError(
+            f"the geometry is 3D: z is {points[0, 2]:.10g} at {place(points[0])}, but "
+            f"{other[2]:.10g} at {place(other)}. It must lie in a plane parallel to x-y."
+        )
+
+
+def place(point: Floats) -> str:
+    """A point, for a message."""
+    return f"({point[0] + 0.0:.10g}, {point[1] + 0.0:.10g})"

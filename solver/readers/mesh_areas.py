@@ -1,0 +1,160 @@
+"""From a file's mesh to a drawing: areas, named curves and points, and slits."""
+
+import re
+
+import numpy as np
+import shapely
+
+from ..arrays import Flags, Floats, Ints, cross, dot
+from ..drawing import Area, Chain, Drawing
+from .graphs import components, paths, simple_loops, vertices_along
+from .limits import MAX_GROUPS, MAX_PIECES, check_count
+from .mesh_file import MeshFile, add_to
+from .mesh_sides import Sides, find_sides, overlap_at
+
+
+def drawing_of(mesh: MeshFile) -> Drawing:
+    kinds = mesh.element_groups, mesh.edge_groups, mesh.skin_groups, mesh.node_groups
+    check_count(sum(map(len, kinds)), MAX_GROUPS, "groups")
+    sides = find_sides(mesh)
+    points, ends = sides.points, sides.ends
+    piece = _pieces(mesh, sides)
+    side_piece = piece[sides.element]
+    on_outline = (sides.twin < 0) | (side_piece != side_piece[sides.twin])
+    check_count(int(on_outline.sum()), MAX_PIECES, "edges on the outlines of areas")
+    loops = _loops_by_piece(ends[on_outline], side_piece[on_outline], points)
+    _check_no_overlap(loops, points)
+
+    slit_edges = _distinct(ends[sides.free & (sides.twin >= 0)])
+    slits = _from_the_boundary(_node_paths(slit_edges), ends[sides.twin < 0])
+    curves = {name: _node_paths(edges) for name, edges in _named_edges(mesh, sides).items()}
+    named_nodes = _named_nodes(mesh, sides)
+
+    # Nodes where something begins or branches stay, even on a straight line.
+    all_edges = _distinct(np.concatenate([ends[on_outline], slit_edges]))
+    keep = np.bincount(all_edges.ravel(), minlength=len(points)) > 2
+    for path in [*slits, *(path for curve in curves.values() for path in curve)]:
+        keep[path[[0, -1]]] |= path[0] != path[-1]
+    for nodes in named_nodes.values():
+        keep[nodes] |= len(nodes) == 1
+
+    def chains(node_paths: list[Ints]) -> tuple[Chain, ...]:
+        return tuple(_chain(path, points, keep) for path in node_paths)
+
+    outlines = [chains(piece_loops) for piece_loops in loops]
+    groups = _groups_by_piece(mesh, piece)
+    return Drawing(
+        tuple(Area(c[0], c[1:], names) for c, names in zip(outlines, groups, strict=True)),
+        {name: chains(curve) for name, curve in curves.items()},
+        {name: points[nodes] for name, nodes in named_nodes.items()},
+        chains(slits),
+        *_own_triangles(mesh, sides),
+    )
+
+
+def _pieces(mesh: MeshFile, sides: Sides) -> Ints:
+    """A label for each element, shared by the connected ones that are in the same groups."""
+    count = sum(len(block.labels) for block in mesh.blocks)
+    membership, unused_code = np.zeros(count, dtype=int), 1
+    for members in mesh.element_groups.values():
+        codes, recoded = np.unique(membership[members], return_inverse=True)
+        membership[members] = unused_code + recoded
+        unused_code += len(codes)
+    inner = sides.twin >= 0
+    here, there = sides.element[inner], sides.element[sides.twin[inner]]
+    alike = membership[here] == membership[there]
+    return components(count, here[alike], there[alike])
+
+
+def _groups_by_piece(mesh: MeshFile, piece: Ints) -> list[frozenset[str]]:
+    names: list[list[str]] = [[] for _ in range(piece.max() + 1)]
+    for name, members in mesh.element_groups.items():
+        for index in np.unique(piece[members]):
+            names[index].append(name)
+    return [frozenset(held) for held in names]
+
+
+def _loops_by_piece(edges: Ints, piece: Ints, points: Floats) -> list[list[Ints]]:
+    """The loops of each piece, the outer one first."""
+
+    def twice_area(loop: Ints) -> float:
+        corners = points[loop] - points[loop[0]]
+        return cross(corners[:-1], corners[1:]).sum()
+
+    by_piece = np.split(edges[np.argsort(piece, kind="stable")], np.bincount(piece).cumsum()[:-1])
+    found = [sorted(simple_loops(own), key=twice_area, reverse=True) for own in by_piece]
+    for loops in found:
+        if len(loops) > 1 and twice_area(loops[1]) >= 0:
+            raise overlap_at(points[loops[1][0]])
+    return found
+
+
+def _check_no_overlap(loops: list[list[Ints]], points: Floats) -> None:
+    """Anticlockwise elements cover a point as often as the outlines wind round it."""
+    shapes = np.array(
+        [shapely.Polygon(points[own[0]], [points[hole] for hole in own[1:]]) for own in loops]
+    )
+    for reason in shapely.is_valid_reason(shapes):
+        if where := re.search(r"\[(\S+) (\S+)\]", reason):
+            raise overlap_at(np.array(where.groups(), dtype=float))
+    first, second = shapely.STRtree(shapes).query(shapes, "intersects")
+    one, other = shapes[first[first < second]], shapes[second[first < second]]
+    overlapping = np.flatnonzero(~shapely.touches(one, other))
+    if len(overlapping):
+        common = shapely.intersection(one[overlapping[0]], other[overlapping[0]])
+        raise overlap_at(shapely.get_coordinates(shapely.point_on_surface(common))[0])
+
+
+def _named_edges(mesh: MeshFile, sides: Sides) -> dict[str, Ints]:
+    free_nodes, free_element = sides.nodes[sides.free], sides.element[sides.free]
+    named = dict(mesh.edge_groups)
+    for name, elements in mesh.skin_groups.items():
+        add_to(named, name, free_nodes[np.isin(free_element, elements)])
+    for name, nodes in mesh.node_groups.items():
+        if name not in named:
+            add_to(named, name, free_nodes[np.isin(free_nodes, nodes).all(axis=1)])
+    distinct = {name: _distinct(sides.merged[edges]) for name, edges in named.items()}
+    return {name: edges for name, edges in distinct.items() if len(edges)}
+
+
+def _named_nodes(mesh: MeshFile, sides: Sides) -> dict[str, Ints]:
+    used = np.zeros(len(sides.points), dtype=bool)
+    used[sides.ends] = True
+    merged = {name: np.unique(sides.merged[nodes]) for name, nodes in mesh.node_groups.items()}
+    return {name: nodes[used[nodes]] for name, nodes in merged.items() if used[nodes].any()}
+
+
+def _distinct(edges: Ints) -> Ints:
+    """Each edge once, in the direction in which it came first."""
+    edges = edges[edges[:, 0] != edges[:, 1]]
+    return edges[np.sort(np.unique(np.sort(edges, axis=1), axis=0, return_index=True)[1])]
+
+
+def _node_paths(edges: Ints) -> list[Ints]:
+    return [vertices_along(edges, steps) for steps in paths(edges)]
+
+
+def _from_the_boundary(slits: list[Ints], boundary: Ints) -> list[Ints]:
+    """Edge cracks turned to run from mouth to tip."""
+    mouths = set(boundary[:, 0].tolist())
+    return [slit[::-1] if slit[-1] in mouths else slit for slit in slits]
+
+
+def _chain(path: Ints, points: Floats, keep: Flags) -> Chain:
+    """The chain through nodes, less those that lie exactly on a straight run."""
+    closed = path[0] == path[-1]
+    nodes = path[:-1] if closed else path
+    behind = points[nodes] - points[np.roll(nodes, 1)]
+    ahead = np.roll(behind, -1, axis=0)
+    needed = keep[nodes] | (cross(behind, ahead) != 0) | (dot(behind, ahead) <= 0)
+    nodes = nodes[needed]
+    nodes = np.append(nodes, nodes[0]) if closed else nodes
+    return Chain(points[nodes], np.zeros(len(nodes) - 1))
+
+
+def _own_triangles(mesh: MeshFile, sides: Sides) -> tuple[Floats | None, Ints | None]:
+    count = sum(len(block.labels) for block in mesh.blocks)
+    if any(block.rings.shape[1] != 3 for block in mesh.blocks) or len(sides.nodes) != 3 * count:
+        return None, None
+    used, triangles = np.unique(sides.ends[:, 0], return_inverse=True)
+    return sides.points[used], triangles.reshape(-1, 3)
