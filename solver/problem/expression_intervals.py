@@ -43,8 +43,7 @@ def multiply(a: Interval, b: Interval) -> Interval:
 
 def divide(a: Interval, b: Interval) -> Interval:
     low, high = b
-    inverse = np.where(high == 0, -np.inf, 1 / high), np.where(low == 0, np.inf, 1 / low)
-    return _unbounded_where((low < 0) & (high > 0), multiply(a, inverse))
+    return _unbounded_where((low <= 0) & (high >= 0), _hull(*(p / q for p in a for q in b)))
 
 
 def absolute(a: Interval) -> Interval:

@@ -89,7 +89,8 @@ class _Collector:
             raise _refusal(insert, to_world, "refers to a block that is not in this file")
         if depth >= MAX_BLOCK_NESTING:
             raise _refusal(insert, to_world, f"nests blocks more than {MAX_BLOCK_NESTING} deep")
-        check_count(insert.mcount, MAX_PIECES, "copies of a block")
+        copies = max(insert.dxf.row_count, 1) * max(insert.dxf.column_count, 1)
+        check_count(copies, MAX_PIECES, "copies of a block")
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
             self.visit(block, copy.matrix44() @ to_world, layer, depth + 1)
 
