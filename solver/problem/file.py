@@ -1,0 +1,59 @@
+"""Problem files."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..readers.text import read_text
+from .entry import PARAMETERS, Entry, Number, suggestion
+from .problem import Problem
+
+
+class _Parameters(Entry):
+    parameters: dict[str, Number]
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path.name}: lists or tables are nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"{path.name} is not valid TOML: {error}{_hint(text, error)}") from None
+
+
+def _hint(text: str, error: ValueError) -> str:
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    if re.search(r"=\s*[-+]?\d+,\d", line):
+        return f"; {line.strip()!r} has a decimal comma: write a point"
+    if re.search("[\u201c\u201d\u2018\u2019\u2212\u00a0]", line):
+        return "; the line has a typographic quote, minus or space: type the plain one"
+    if re.search(r'"[^"]*\\', line):
+        return "; write a Windows path with forward slashes, or in single quotes"
+    return ""
+
+
+def read_problem(path: Path, parameters: Mapping[str, float] | None = None) -> Problem:
+    """Read a problem file. `parameters` replace values of its [parameters] table."""
+    keys = read_toml(path)
+    values = _Parameters(parameters=keys.get("parameters", {})).parameters
+    for name in values:
+        if name in ("x", "y", "pi", "e") or not name.isidentifier():
+            raise InputError(f"parameters: {name!r} cannot stand in an expression; rename it")
+    for name in parameters or {}:
+        if name not in values:
+            raise InputError(f"parameters: none is named {name!r}; {suggestion(name, values)}")
+    keys["parameters"] = _Parameters(parameters={**values, **(parameters or {})}).parameters
+    geometry = keys.get("geometry")
+    if isinstance(geometry, dict) and isinstance(geometry.get("file"), str):
+        geometry["file"] = (path.parent / geometry["file"].replace("\\", "/")).absolute()
+    token = PARAMETERS.set(keys["parameters"])
+    try:
+        return Problem(**keys)
+    finally:
+        PARAMETERS.reset(token)

@@ -1,0 +1,103 @@
+"""The whole problem, and the checks between its entries."""
+
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from ..errors import InputError
+from .entries import Crack, Hole, Load, Output, Region, Support
+from .entry import Entry, Name, Number, Point, keyword, suggestion
+from .material import Law, Material
+
+FORMAT = 1
+
+
+class GeometryFile(Entry):
+    """A mesh or a drawing that gives the part's shape."""
+
+    file: Path
+
+
+class Problem(Entry):
+    """A part, its materials, supports and loads, and the numbers wanted of it."""
+
+    format: int = FORMAT
+    title: str = ""
+    model: Annotated[str, keyword("plane-stress", "plane-strain")]
+    thickness: Number = 1.0
+    gravity: Point | None = None
+    parameters: dict[str, Number] = Field(default_factory=dict)
+    geometry: GeometryFile | None = None
+    materials: dict[Name, Material]
+    regions: tuple[Region, ...]
+    holes: tuple[Hole, ...] = ()
+    cracks: tuple[Crack, ...] = ()
+    supports: tuple[Support, ...] = ()
+    loads: tuple[Load, ...] = ()
+    outputs: tuple[Output, ...] = ()
+    adapt: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def plane_strain(self) -> bool:
+        return self.model == "plane-strain"
+
+    def law(self, material: str) -> Law:
+        try:
+            return self.materials[material].law(self.plane_strain)
+        except InputError as error:
+            raise InputError(f"materials.{material}: {error}") from None
+
+    def label(self, kind: str, index: int) -> str:
+        """How messages name an entry: `supports[2] ('base')`."""
+        name = getattr(self, kind)[index].name
+        return f"{kind}[{index + 1}]" + (f" ({name!r})" if name else "")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.format != FORMAT:
+            raise InputError(f"format {self.format} is unknown to this release; upgrade certimesh")
+        if self.thickness <= 0:
+            raise InputError(f"thickness must be positive, not {self.thickness:g}")
+        if not self.regions:
+            raise InputError("regions: the part has none; add a [[regions]] entry")
+        for kind in ("cracks", "supports", "outputs"):
+            names = Counter(entry.name for entry in getattr(self, kind) if entry.name is not None)
+            for name, count in names.items():
+                if count > 1:
+                    raise InputError(f"{kind}: {count} entries are named {name!r}; rename them")
+        self._check_names("regions", "material", self.materials)
+        cracks = [crack.name for crack in self.cracks]
+        self._check_names("loads", "crack", cracks)
+        self._check_names("outputs", "crack", cracks)
+        self._check_names("outputs", "support", [s.name for s in self.supports if s.name])
+        self._check_regions()
+        return self
+
+    def _check_names(self, kind: str, key: str, known: Iterable[str]) -> None:
+        for index, entry in enumerate(getattr(self, kind)):
+            name = getattr(entry, key)
+            if name is not None and name not in known:
+                raise InputError(
+                    f"{self.label(kind, index)}: no {key} is named {name!r};"
+                    f" {suggestion(name, known)}"
+                )
+
+    def _check_regions(self) -> None:
+        for index, region in enumerate(self.regions):
+            label = self.label("regions", index)
+            self.law(region.material)
+            if self.geometry is None and region.outline is None and region.circle is None:
+                raise InputError(f"{label}: give an outline or a circle, or name a [geometry] file")
+            if region.temperature is not None and not self.materials[region.material].expands:
+                raise InputError(f"{label}: a temperature needs alpha in materials.{region.material}")
+        weighs = any(self.materials[region.material].density is not None for region in self.regions)
+        if self.gravity is not None and not weighs:
+            raise InputError("gravity: no material has a density; add one, or remove gravity")
+        if self.gravity is None and weighs:
+            raise InputError(
+                "gravity: a material has a density, but nothing pulls on it;"
+                " add gravity = [0, -9.81], or [0, 0] for no weight"
+            )
