@@ -1,0 +1,94 @@
+"""The checked geometry of a problem, from which every mesh is made."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, cross, sum_by
+from ..drawing import Drawing
+from ..problem.material import Law
+from ..problem.problem import Problem
+from .frame import Frame
+from .pieces import Pieces
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """A planar graph in local coordinates, whose faces are pieces of material.
+
+    segments: (n, 2) vertices; a boundary segment has the material on its left, and a crack's
+        segments run along its path.
+    segment_faces: (n, 2), left and right; -1 is outside.
+    segment_cracks: (n,), the crack's number, or -1.
+    paths: the segments of each entry with a path, by (kind, index); a water load keeps the wet ones.
+    zones: for each output with `within`, whether each face lies in it.
+    """
+
+    problem: Problem
+    frame: Frame
+    mesher: str
+    drawing: Drawing | None
+    vertices: Floats
+    segments: Ints
+    turns: Floats
+    segment_faces: Ints
+    segment_cracks: Ints
+    face_regions: Ints
+    paths: dict[tuple[str, int], Ints]
+    zones: dict[int, Flags]
+    pins: dict[int, Floats]
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        return Pieces(*self.vertices[self.segments.T], self.turns)
+
+    @cached_property
+    def on_boundary(self) -> Flags:
+        return self.segment_faces[:, 1] < 0
+
+    @cached_property
+    def supported(self) -> Flags:
+        supported = np.zeros(len(self.segments), bool)
+        for (kind, _), segments in self.paths.items():
+            supported[segments] |= kind == "supports"
+        return supported
+
+    @cached_property
+    def free_arcs(self) -> Flags:
+        """Arcs of the boundary without supports. Their gap to the mesh is bounded by proof."""
+        return self.pieces.curved & self.on_boundary & ~self.supported
+
+    @cached_property
+    def face_areas(self) -> Floats:
+        """Exact, also beside arcs."""
+        swept = cross(self.pieces.starts, self.pieces.chords) / 2 + self.pieces.lens_areas
+        both = np.column_stack([swept, -swept])
+        return sum_by(self.segment_faces + 1, both, len(self.face_regions) + 1)[1:]
+
+    @cached_property
+    def laws(self) -> list[Law]:
+        """One for each face."""
+        by_region = [self.problem.law(region.material) for region in self.problem.regions]
+        return [by_region[region] for region in self.face_regions]
+
+    @cached_property
+    def hooke(self) -> Floats:
+        """(faces, 3, 3)"""
+        return np.array([law.hooke for law in self.laws])
+
+    @cached_property
+    def compliance(self) -> Floats:
+        """(faces, 3, 3)"""
+        return np.array([law.compliance for law in self.laws])
+
+    @cached_property
+    def whitening(self) -> Floats:
+        """(faces, 3, 3): |whitening @ stress|^2 is stress . compliance @ stress."""
+        return np.linalg.cholesky(self.compliance).transpose(0, 2, 1).copy()
+
+    @cached_property
+    def softest(self) -> Floats:
+        """(faces,): the least of strain : hooke : strain over strain : strain."""
+        mandel = np.array([1, 1, np.sqrt(2)])
+        return np.linalg.eigvalsh(self.hooke * np.outer(mandel, mandel))[:, 0]

@@ -1,0 +1,51 @@
+"""The user's own triangles, as they are."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..errors import InputError
+from ..geometry.domain import Domain
+from ..geometry.pieces import Pieces
+from .topology import patches, segment_sides, side_ends, twins
+from .triangulation import Triangulation
+
+
+def given_mesh(domain: Domain) -> Triangulation:
+    """The triangles of the geometry file, with the domain's names put on them."""
+    drawing, frame = domain.drawing, domain.frame
+    if drawing is None or drawing.vertices is None or drawing.triangles is None:
+        raise InputError("keep_mesh needs a [geometry] file whose elements are all 3-node triangles")
+    if domain.turns.any():
+        raise InputError("keep_mesh: the problem has an arc, which the file's mesh cannot follow")
+    nodes = drawing.vertices - frame.origin
+    distances, corners = KDTree(nodes).query(domain.vertices)
+    if distances.max() > frame.near_miss:
+        raise InputError(
+            f"keep_mesh: {frame.place(domain.vertices[np.argmax(distances)])} is no node of the"
+            " mesh; end every path, crack and `within` polygon on nodes"
+        )
+    order = np.r_[corners, np.setdiff1d(np.arange(len(nodes)), corners)]
+    vertices, triangles = nodes[order], np.argsort(order)[drawing.triangles]
+
+    twin = twins(triangles)
+    edges = np.column_stack(side_ends(triangles))[twin < np.arange(len(twin))]
+    spans = Pieces(*vertices[edges.T], np.zeros(len(edges)))
+    edge, ids, _, _ = domain.pieces.near(spans.at(0.5), frame.near_miss)
+    along = domain.pieces[ids]
+    (first, first_off), (last, last_off) = map(along.nearest, (spans.starts[edge], spans.ends[edge]))
+    lies_on = np.maximum(first_off, last_off) <= frame.near_miss
+    segments = np.where((first < last)[:, None], edges[edge], edges[edge, ::-1])[lies_on]
+    ids = ids[lies_on]
+
+    sides = segment_sides(triangles, segments)
+    walls = np.zeros(len(twin), bool)
+    walls[sides[sides >= 0]] = True
+    patch = patches(twin, walls)
+    face_of_patch = np.zeros(patch.max() + 1, np.int64)
+    face_of_patch[patch[sides[sides >= 0] // 3]] = domain.segment_faces[ids][sides >= 0]
+    mesh = Triangulation(domain, vertices, triangles, face_of_patch[patch].clip(0), segments, ids)
+    if fault := mesh.fault():
+        raise InputError(
+            f"keep_mesh: {fault}; cracks, holes and `within` polygons must follow the mesh's edges"
+        )
+    return mesh
