@@ -1,0 +1,94 @@
+"""Displacement fields on a mesh. Nodal values and nodal forces have the shape (nodes, 2)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..meshing.mesh import Mesh
+from .element import Element
+from .polynomials import lattice, padded
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Nodes are numbered vertices first, then edge by edge, then triangle by triangle."""
+
+    mesh: Mesh
+    element: Element
+
+    @property
+    def degree(self) -> int:
+        return self.element.degree
+
+    @property
+    def size(self) -> int:
+        return self.mesh.unknowns(self.degree) // 2
+
+    @cached_property
+    def nodes(self) -> Ints:
+        """(triangles, element size)"""
+        mesh, each = self.mesh, self.degree - 1
+        count = len(mesh.triangles)
+        along = np.where(mesh.flipped[:, :, None], np.arange(each)[::-1], np.arange(each))
+        on_edges = len(mesh.vertices) + each * mesh.side_edges[:, :, None] + along
+        inner = np.arange(len(mesh.vertices) + each * len(mesh.edge_sides), self.size)
+        return np.hstack([mesh.triangles, on_edges.reshape(count, -1), inner.reshape(count, -1)])
+
+    @cached_property
+    def unknowns(self) -> Ints:
+        """(triangles, 2 element size): places in the flattened nodal values."""
+        unknowns = np.repeat(2 * self.nodes, 2, axis=1)
+        unknowns[:, 1::2] += 1
+        return unknowns
+
+    @cached_property
+    def boundary_nodes(self) -> Ints:
+        """(boundary edges, degree + 1), from each edge's start to its end."""
+        triangle, side = np.divmod(self.mesh.boundary_sides, 3)
+        return self.nodes[triangle[:, None], self.element.side_nodes[side]]
+
+    @cached_property
+    def positions(self) -> Floats:
+        """(nodes, 2) in local coordinates."""
+        positions = np.empty((self.size, 2))
+        positions[self.nodes] = self.mesh.place(lattice(self.degree))
+        return positions
+
+    @cached_property
+    def tensors(self) -> Floats:
+        """(triangles, 4, 4): the energy as a quadratic form in the reference gradient."""
+        maps = self.mesh.strain_maps
+        return maps.transpose(0, 2, 1) @ (self.mesh.hooke @ maps) * self.mesh.areas[:, None, None]
+
+    def stiffness(self, triangles: Ints | slice = slice(None)) -> Floats:
+        """(triangles, 2 element size, 2 element size)"""
+        size = 2 * self.element.size
+        flat = self.tensors[triangles].reshape(-1, 16) @ self.element.stiffness.reshape(16, -1)
+        return flat.reshape(-1, size, size)
+
+    def strain(self, values: Floats, is_nodal: bool = True) -> Floats:
+        """(triangles, 3, dimension(degree - 1)) orthonormal coefficients."""
+        local = values.ravel()[self.unknowns]
+        if is_nodal:
+            # On a tiny triangle the translation would drown the differences in round-off.
+            local -= np.tile(local[:, :2], self.element.size)
+        gradients = local @ self.element.vector_gradients
+        return self.mesh.strain_maps @ gradients.reshape(len(local), 4, -1)
+
+    def stress(self, values: Floats) -> Floats:
+        return self.mesh.hooke @ self.strain(values)
+
+    def local_forces(self, stress: Floats) -> Floats:
+        """(triangles, 2 element size): the work of a stress on each shape function."""
+        mesh = self.mesh
+        pulled = mesh.strain_maps.transpose(0, 2, 1) @ padded(stress, self.degree - 1)
+        return (pulled.reshape(len(pulled), -1) @ self.element.vector_gradients.T) * mesh.areas[:, None]
+
+    def assemble(self, local: Floats) -> Floats:
+        """Nodal forces from those of each triangle."""
+        return np.bincount(self.unknowns.ravel(), local.ravel(), 2 * self.size).reshape(-1, 2)
+
+    def forces(self, stress: Floats) -> Floats:
+        return self.assemble(self.local_forces(stress))
