@@ -67,7 +67,9 @@ def build_domain(problem: Problem, mesher: str | None = None) -> Domain:
 def _check_simple(plan: Sketch, graph: Graph, loops: Ints) -> None:
     """A loop that meets itself passes some vertex twice; one with no area, some segment."""
     curve, segment, _ = graph.uses[np.isin(graph.uses[:, 0], loops)].T
-    visits, counts = np.unique(pair_key(curve[:, None], graph.segments[segment]), return_counts=True)
+    visits, counts = np.unique(
+        pair_key(curve[:, None], graph.segments[segment]), return_counts=True
+    )
     repeats, times = np.unique(pair_key(curve, segment), return_counts=True)
     if (counts != 2).any():
         number, vertex = divmod(int(visits[counts != 2][0]), 2**32)

@@ -86,7 +86,9 @@ class Pieces:
         first, last = self.starts - overhang[:, None] * along, self.ends + overhang[:, None] * along
         left = (np.where(self.turns < 0, self.sagittas, 0) + margin)[:, None] * left_of(along)
         right = -(np.where(self.turns > 0, self.sagittas, 0) + margin)[:, None] * left_of(along)
-        return shapely.polygons(np.stack([first + right, last + right, last + left, first + left], 1))
+        return shapely.polygons(
+            np.stack([first + right, last + right, last + left, first + left], 1)
+        )
 
     def near(self, points: Floats, distance: float) -> tuple[Ints, Ints, Floats, Floats]:
         """All (point, piece) pairs within `distance`, with their fractions and distances."""
@@ -137,7 +139,9 @@ def crossings(first: Pieces, second: Pieces, grazing: float) -> Floats:
         )
         depth = np.where(
             other.curved,
-            np.minimum(arc.radii + other.radii - spacing, spacing - np.abs(arc.radii - other.radii)),
+            np.minimum(
+                arc.radii + other.radii - spacing, spacing - np.abs(arc.radii - other.radii)
+            ),
             arc.radii - np.abs(height),
         )
         cuts = depth > grazing

@@ -44,13 +44,18 @@ def bisected(old: Triangulation, marked: Flags) -> Triangulation:
         none = np.full(len(new), -1)
         halves = np.column_stack([new, apex, left]), np.column_stack([new, right, apex])
         triangles = np.concatenate([triangles[~split], *halves])
-        pending_middles = np.column_stack([none, before, none]), np.column_stack([none, after, none])
+        pending_middles = (
+            np.column_stack([none, before, none]),
+            np.column_stack([none, after, none]),
+        )
         middles = np.concatenate([middles[~split], *pending_middles])
         faces = np.concatenate([faces[~split], faces[split], faces[split]])
 
     between = middle[np.searchsorted(keys, pair_key(*np.sort(old.segments, axis=1).T))]
     split = between >= 0
-    first_halves = np.column_stack([old.segments[:, 0], np.where(split, between, old.segments[:, 1])])
+    first_halves = np.column_stack(
+        [old.segments[:, 0], np.where(split, between, old.segments[:, 1])]
+    )
     second_halves = np.column_stack([between, old.segments[:, 1]])[split]
     new_mesh = replace(
         old,

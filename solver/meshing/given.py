@@ -14,7 +14,9 @@ def given_mesh(domain: Domain) -> Triangulation:
     """The triangles of the geometry file, with the domain's names put on them."""
     drawing, frame = domain.drawing, domain.frame
     if drawing is None or drawing.vertices is None or drawing.triangles is None:
-        raise InputError("keep_mesh needs a [geometry] file whose elements are all 3-node triangles")
+        raise InputError(
+            "keep_mesh needs a [geometry] file whose elements are all 3-node triangles"
+        )
     if domain.turns.any():
         raise InputError("keep_mesh: the problem has an arc, which the file's mesh cannot follow")
     nodes = drawing.vertices - frame.origin
@@ -32,7 +34,9 @@ def given_mesh(domain: Domain) -> Triangulation:
     spans = Pieces(*vertices[edges.T], np.zeros(len(edges)))
     edge, ids, _, _ = domain.pieces.near(spans.at(0.5), frame.near_miss)
     along = domain.pieces[ids]
-    (first, first_off), (last, last_off) = map(along.nearest, (spans.starts[edge], spans.ends[edge]))
+    (first, first_off), (last, last_off) = map(
+        along.nearest, (spans.starts[edge], spans.ends[edge])
+    )
     lies_on = np.maximum(first_off, last_off) <= frame.near_miss
     segments = np.where((first < last)[:, None], edges[edge], edges[edge, ::-1])[lies_on]
     ids = ids[lies_on]

@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from ..errors import InputError
 from .entry import Entry, Formula, Name, Number, Point, VectorFormula, keyword
+from .history import History
 from .shapes import Circle, Path, PathOrGroup, PointOrGroup
 
 
@@ -19,6 +20,7 @@ class Region(Entry):
     name: Name | None = None
     body_force: VectorFormula | None = None
     temperature: Formula | None = None
+    history: History | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -56,6 +58,7 @@ class Support(Entry):
     uy: Formula | None = None
     un: Formula | None = None
     direction: Point | None = None
+    history: History | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -79,6 +82,7 @@ class Load(Entry):
     pressure: Formula | None = None
     water_level: Number | None = None
     unit_weight: Number | None = None
+    history: History | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -146,9 +150,7 @@ class Output(Entry):
                 raise InputError("traction and along go together")
         if self.direction is not None and not any(self.direction):
             raise InputError("direction must not be [0, 0]")
-        for key in self._given("tolerance", "atol"):
-            if getattr(self, key) <= 0:
-                raise InputError(f"{key} must be positive")
+        self._need_positive("tolerance", "atol")
         if self.at_least is not None and self.at_most is not None and self.at_least > self.at_most:
             raise InputError("at_least lies above at_most, so no value can meet both")
         return self

@@ -16,6 +16,7 @@ from ..errors import InputError
 from .expression import Expression
 
 LARGEST_NUMBER = 1e30
+SMALLEST_POSITIVE = 1e-30
 PARAMETERS: ContextVar[Mapping[str, float] | None] = ContextVar("parameters", default=None)
 
 
@@ -125,8 +126,6 @@ class Entry(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, keys: Any) -> Any:
         for key in keys if isinstance(keys, Mapping) else ():
-            if key in ("tau", "time", "history"):
-                raise InputError(f"{key!r} asks for viscoelasticity, which is not supported")
             if key not in cls.model_fields:
                 raise InputError(f"unknown key {key!r}; {suggestion(str(key), cls.model_fields)}")
         return keys
@@ -138,6 +137,12 @@ class Entry(BaseModel):
 
     def _given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
+
+    def _need_positive(self, *keys: str) -> None:
+        for key in self._given(*keys):
+            if getattr(self, key) < SMALLEST_POSITIVE:
+                floor = f" (at least {SMALLEST_POSITIVE:g})" if getattr(self, key) > 0 else ""
+                raise InputError(f"{key} must be positive{floor}, not {getattr(self, key):g}")
 
     def _need_one_of(self, *keys: str) -> None:
         if len(self._given(*keys)) != 1:

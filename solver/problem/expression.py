@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
-from .expression_parsing import RESERVED_NAMES, parse, quoted
+from .expression_parsing import RESERVED_NAMES, parse, quoted, substitute
 from .expression_program import Program, differentiate, enclose, evaluate
 from .expression_sampling import Function, central_differences, name_of, sample
 
@@ -27,13 +27,15 @@ class Expression:
     degree: int | None
     constant: float | None
     _program: Program
+    _parameters: Mapping[str, float]
 
     def __init__(
         self, source: str | float | Function, parameters: Mapping[str, float] | None = None
     ) -> None:
         program: Program
+        values = _checked_parameters(parameters or {}) if isinstance(source, str) else {}
         if isinstance(source, str):
-            program, degree = parse(source, _checked_parameters(parameters or {}))
+            program, degree = parse(source, values)
         elif callable(source):
             program, degree = (), None
         else:
@@ -42,7 +44,8 @@ class Expression:
         constant = float(evaluate(program, np.ones(()), np.ones(()))) if degree == 0 else None
         if constant is not None:
             program = (_finite_number(constant, f"The expression {quoted(str(source))}"),)
-        vars(self).update(source=source, degree=degree, constant=constant, _program=program)
+        vars(self).update(source=source, degree=degree, constant=constant)
+        vars(self).update(_program=program, _parameters=values)
 
     @property
     def sampled(self) -> bool:
@@ -82,6 +85,11 @@ class Expression:
         x_low, x_high, y_low, y_high = _same_shape(x_low, x_high, y_low, y_high)
         low, high = enclose(self._program, (x_low, x_high), (y_low, y_high))
         return _filled(low, x_low), _filled(high, x_low)
+
+    def text_under(self, parameters: Mapping[str, float]) -> str:
+        """The source, with its own value in place of each parameter that differs in those."""
+        own = self._parameters.items()
+        return substitute(str(self.source), {k: v for k, v in own if parameters.get(k) != v})
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Expression):

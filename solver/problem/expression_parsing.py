@@ -69,6 +69,11 @@ def parse(text: str, parameters: Mapping[str, float]) -> tuple[Program, int | No
     return tuple(parser.program), degree
 
 
+def substitute(text: str, values: Mapping[str, float]) -> str:
+    """The text with numbers in place of some names."""
+    return _TOKEN.sub(lambda name: f"({values[name[0]]!r})" if name[0] in values else name[0], text)
+
+
 def quoted(text: str) -> str:
     """Text for a message, cut short if it is long."""
     return repr(text if len(text) <= 80 else text[:77] + "...")

@@ -13,7 +13,6 @@ from .entry import Entry, Number
 _ORTHOTROPIC = ("E1", "E2", "nu12", "G12")
 _THROUGH_THICKNESS = ("E3", "nu13", "nu23")
 _EXPANSIONS = ("alpha1", "alpha2", "alpha3")
-_SMALLEST_MODULUS = 1e-30
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +49,7 @@ class Material(Entry):
     alpha2: Number | None = None
     alpha3: Number | None = None
     density: Number | None = None
+    tau: Number | None = None
 
     @property
     def isotropic(self) -> bool:
@@ -63,13 +63,11 @@ class Material(Entry):
     def _check(self) -> Self:
         orthotropic = self._given(*_ORTHOTROPIC, *_THROUGH_THICKNESS, *_EXPANSIONS)
         if orthotropic and self._given("E", "nu"):
-            raise InputError(f"{orthotropic[0]} is for an orthotropic material: drop it or E and nu")
+            raise InputError(f"{orthotropic[0]} is for orthotropic materials: drop it, or E and nu")
         for key in _ORTHOTROPIC if orthotropic else ("E", "nu"):
             if getattr(self, key) is None:
                 raise InputError(f"{key} is required; add it")
-        for key in self._given("E", "E1", "E2", "E3", "G12"):
-            if getattr(self, key) < _SMALLEST_MODULUS:
-                raise InputError(f"{key} must be positive, not {getattr(self, key):g}")
+        self._need_positive("E", "E1", "E2", "E3", "G12", "tau")
         if self.nu is not None and not -1 < self.nu < 0.5:
             raise InputError(
                 f"nu = {self.nu:g} is out of range; it must lie above -1 and below 0.5"

@@ -10,9 +10,11 @@ from pydantic import Field, model_validator
 from ..errors import InputError
 from .entries import Crack, Hole, Load, Output, Region, Support
 from .entry import Entry, Name, Number, Point, keyword, suggestion
+from .history import Time
 from .material import Law, Material
 
 FORMAT = 1
+_ADD_TIME = "add a table [time] with end = ..., or remove it"
 
 
 class GeometryFile(Entry):
@@ -29,6 +31,7 @@ class Problem(Entry):
     model: Annotated[str, keyword("plane-stress", "plane-strain")]
     thickness: Number = 1.0
     gravity: Point | None = None
+    time: Time | None = None
     parameters: dict[str, Number] = Field(default_factory=dict)
     geometry: GeometryFile | None = None
     materials: dict[Name, Material]
@@ -59,8 +62,7 @@ class Problem(Entry):
     def _check(self) -> Self:
         if self.format != FORMAT:
             raise InputError(f"format {self.format} is unknown to this release; upgrade certimesh")
-        if self.thickness <= 0:
-            raise InputError(f"thickness must be positive, not {self.thickness:g}")
+        self._need_positive("thickness")
         if not self.regions:
             raise InputError("regions: the part has none; add a [[regions]] entry")
         for kind in ("cracks", "supports", "outputs"):
@@ -74,7 +76,24 @@ class Problem(Entry):
         self._check_names("outputs", "crack", cracks)
         self._check_names("outputs", "support", [s.name for s in self.supports if s.name])
         self._check_regions()
+        self._check_time()
         return self
+
+    def _check_time(self) -> None:
+        for name in dict.fromkeys(region.material for region in self.regions):
+            if self.time is not None and self.materials[name].tau is None:
+                raise InputError(
+                    f"materials.{name}: with [time], every material needs a relaxation time;"
+                    " add tau, or remove [time]"
+                )
+            if self.time is None and self.materials[name].tau is not None:
+                raise InputError(f"materials.{name}: tau needs a time span; {_ADD_TIME}")
+        for kind in ("regions", "supports", "loads"):
+            for index, entry in enumerate(getattr(self, kind)):
+                if self.time is None and entry.history is not None:
+                    raise InputError(
+                        f"{self.label(kind, index)}: a history needs a time span; {_ADD_TIME}"
+                    )
 
     def _check_names(self, kind: str, key: str, known: Iterable[str]) -> None:
         for index, entry in enumerate(getattr(self, kind)):
@@ -92,7 +111,9 @@ class Problem(Entry):
             if self.geometry is None and region.outline is None and region.circle is None:
                 raise InputError(f"{label}: give an outline or a circle, or name a [geometry] file")
             if region.temperature is not None and not self.materials[region.material].expands:
-                raise InputError(f"{label}: a temperature needs alpha in materials.{region.material}")
+                raise InputError(
+                    f"{label}: a temperature needs alpha in materials.{region.material}"
+                )
         weighs = any(self.materials[region.material].density is not None for region in self.regions)
         if self.gravity is not None and not weighs:
             raise InputError("gravity: no material has a density; add one, or remove gravity")

@@ -24,8 +24,7 @@ class Circle(Entry):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.radius <= 0:
-            raise InputError(f"radius must be positive, not {self.radius:g}")
+        self._need_positive("radius")
         return self
 
 
