@@ -7,6 +7,7 @@ from ..errors import InputError, MeshingError
 from ..meshing.mesher import choose_mesher
 from ..meshing.topology import pair_key
 from ..problem.problem import Problem
+from .corners import corners
 from .domain import Domain
 from .faces import enclosing_loops, fill
 from .graph import Graph, planar_graph
@@ -42,7 +43,8 @@ def build_domain(problem: Problem, mesher: str | None = None) -> Domain:
     faces = np.where(backwards[:, None], faces[:, ::-1], faces)
     vertices, turns = graph.vertices[used], np.where(backwards, -1, 1) * graph.turns[kept]
     _check_no_pinch(plan, vertices, segments[faces[:, 1] < 0])
-    final = Pieces(*vertices[segments.T], turns)
+    final = Pieces.between(vertices, segments, turns)
+    _check_no_cusp(plan, vertices, segments, final, faces)
     return Domain(
         problem=problem,
         frame=plan.frame,
@@ -162,9 +164,23 @@ def _segment_cracks(plan: Sketch, graph: Graph, solid_sides: Flags) -> tuple[Int
 def _check_no_pinch(plan: Sketch, vertices: Floats, boundary: Ints) -> None:
     pinched = np.flatnonzero(np.bincount(boundary.ravel()) > 2)
     if len(pinched):
+        place = plan.frame.place(vertices[pinched[0]])
         raise InputError(
-            f"regions: material is joined at one point only, {plan.frame.place(vertices[pinched[0]])},"
-            " which can carry no force; give the joint a width, or move the pieces apart"
+            f"regions: material is joined at one point only, {place}, which can carry no force;"
+            " give the joint a width, or move the pieces apart"
+        )
+
+
+def _check_no_cusp(
+    plan: Sketch, vertices: Floats, segments: Ints, pieces: Pieces, faces: Ints
+) -> None:
+    found = corners(segments, pieces)
+    cusps = found.vertices[found.cusps(pieces) & (faces[found.legs[:, 0], found.sides] >= 0)]
+    if len(cusps):
+        raise InputError(
+            f"regions: an arc is tangent to another edge at {plan.frame.place(vertices[cusps[0]])},"
+            " and the material between them thins to nothing; cut that cusp off, or if the edge"
+            " is of a `within` polygon, let it cross the arc (the polygon is cut to the material)"
         )
 
 

@@ -21,7 +21,7 @@ class Domain:
         segments run along its path.
     segment_faces: (n, 2), left and right; -1 is outside.
     segment_cracks: (n,), the crack's number, or -1.
-    paths: the segments of each entry with a path, by (kind, index); a water load keeps the wet ones.
+    paths: the segments of each entry with a path, by (kind, index); of a water load, the wet ones.
     zones: for each output with `within`, whether each face lies in it.
     """
 
@@ -41,7 +41,7 @@ class Domain:
 
     @cached_property
     def pieces(self) -> Pieces:
-        return Pieces(*self.vertices[self.segments.T], self.turns)
+        return Pieces.between(self.vertices, self.segments, self.turns)
 
     @cached_property
     def on_boundary(self) -> Flags:

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from ..arrays import Floats, Ints, length, ranks_within
 from ..errors import InputError
 from ..meshing.topology import components, pair_key
+from .corners import corners
 from .frame import Frame
 from .pieces import Pieces, crossings
 
@@ -31,7 +32,7 @@ class Graph:
 
     @property
     def pieces(self) -> Pieces:
-        return Pieces(*self.vertices[self.segments.T], self.turns)
+        return Pieces.between(self.vertices, self.segments, self.turns)
 
 
 def planar_graph(
@@ -91,7 +92,9 @@ def _all_crossings(pieces: Pieces, frame: Frame) -> Floats:
 
 def _merged(points: Floats, frame: Frame) -> Floats:
     """The first of each cluster of points, so that the user's corners win over computed ones."""
-    points = points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
+    # One point a cell, or a dense cluster would have too many pairs to list.
+    cells = np.floor(points / (frame.same_point / 16))
+    points = points[np.sort(np.unique(cells, axis=0, return_index=True)[1])]
     pairs = KDTree(points).query_pairs(frame.same_point, output_type="ndarray")
     cluster = components(len(points), pairs[:, 0], pairs[:, 1])
     return points[np.sort(np.unique(cluster, return_index=True)[1])]
@@ -111,6 +114,13 @@ def _divided(graph: Graph, counts: Ints) -> Graph:
     return Graph(vertices, np.column_stack([start, end]), (graph.turns / counts)[parent], uses)
 
 
+def _too_bent_for_corner(graph: Graph) -> Ints:
+    """Arcs whose chords change the angle of a sharp corner by more than a quarter."""
+    found = corners(graph.segments, graph.pieces)
+    too_bent = np.abs(graph.turns[found.legs]) > found.angles[:, None] / 2
+    return found.legs[too_bent & ~found.cusps(graph.pieces)[:, None]]
+
+
 def _clear_of_each_other(graph: Graph, labels: list[str], frame: Frame) -> Graph:
     """Cut arcs until each lies much nearer to its chord than to any other segment."""
     if not graph.turns.any():
@@ -124,11 +134,11 @@ def _clear_of_each_other(graph: Graph, labels: list[str], frame: Frame) -> Graph
         reach = 8 * pieces.sagittas[arcs]
         arc, other = shapely.STRtree(chords).query(chords[arcs], "dwithin", reach)
         ends = graph.segments[arcs[arc]][:, :, None] == graph.segments[other][:, None, :]
-        crowded = np.unique(arcs[arc[~ends.any(axis=(1, 2))]])
+        crowded = np.union1d(arcs[arc[~ends.any(axis=(1, 2))]], _too_bent_for_corner(graph))
         if not len(crowded):
             return graph
         worst = crowded[np.argmin(pieces.sagittas[crowded])]
-        if pieces.sagittas[worst] < frame.same_point or len(pieces) > _MOST_SEGMENTS:
+        if pieces.sagittas[worst] < frame.same_point / 100 or len(pieces) > _MOST_SEGMENTS:
             curve = graph.uses[graph.uses[:, 1] == worst][0, 0]
             raise InputError(
                 f"{labels[curve]}: the arc touches another edge at one point, near"

@@ -24,7 +24,7 @@ def boundary_marks(plan: Sketch, paths: Paths) -> Floats:
     """The points that must be vertices: where paths bend or end, and where water ends."""
     frame = plan.frame
     edges = join([curve.pieces for curve in plan.curves if curve.role != "zone"])
-    wanted = [np.empty((0, 2))]
+    wanted: list[Floats] = [np.empty((0, 2))]
     wanted += [ends for path in paths.values() for ends in (path.starts, path.ends)]
     for index, load in enumerate(plan.problem.loads):
         if load.water_level is not None:
@@ -53,7 +53,7 @@ def select_paths(
 ) -> dict[tuple[str, int], Ints]:
     problem = plan.problem
     boundary = np.flatnonzero(on_boundary)
-    selected = {
+    selected: dict[tuple[str, int], Ints] = {
         key: boundary[_covered(plan, path, segments[boundary], problem.label(*key))]
         for key, path in paths.items()
     }
@@ -73,11 +73,13 @@ def _covered(plan: Sketch, path: Pieces, boundary: Pieces, label: str) -> Ints:
     """The boundary segments that make up the path."""
     reach = 4 * plan.frame.near_miss
     segment, piece, _, _ = path.near(boundary.at(0.5), reach)
-    along = np.maximum(
-        path[piece].nearest(boundary.starts[segment])[1],
-        path[piece].nearest(boundary.ends[segment])[1],
+    (first, first_off), (last, last_off) = map(
+        path[piece].nearest, (boundary.starts[segment], boundary.ends[segment])
     )
-    segment, piece = segment[along <= reach], piece[along <= reach]
+    # A segment shorter than the reach may lie near the path's end without being on it.
+    shadows = np.abs(last - first) * path.lengths[piece]
+    along = (np.maximum(first_off, last_off) <= reach) & (shadows > boundary.lengths[segment] / 2)
+    segment, piece = segment[along], piece[along]
     covered = np.bincount(piece, boundary.lengths[segment], len(path))
     missing = np.flatnonzero((np.abs(covered - path.lengths) > 4 * reach) | (covered == 0))
     if not len(missing):

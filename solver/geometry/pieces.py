@@ -17,6 +17,10 @@ class Pieces:
     ends: Floats
     turns: Floats
 
+    @staticmethod
+    def between(vertices: Floats, pairs: Ints, turns: Floats) -> "Pieces":
+        return Pieces(vertices[pairs[:, 0]], vertices[pairs[:, 1]], turns)
+
     def __len__(self) -> int:
         return len(self.turns)
 

@@ -13,7 +13,7 @@ from ..problem.entry import suggestion
 from ..problem.problem import Problem
 from ..problem.shapes import Circle, Via
 from ..readers import read_drawing
-from .frame import Frame
+from .frame import NEAR_MISS, Frame
 from .pieces import Pieces, join
 
 
@@ -108,6 +108,10 @@ def _chain(stops: Sequence[Any], label: str, closed: bool) -> Chain:
             f"{label}: no arc passes through via = {places[at[wrong][0]].tolist()} and its two"
             " neighbours; give three distinct points, and a whole circle as two arcs"
         )
+    if closed and not is_via[-2]:
+        gap, size = length(places[-2] - places[0]), np.ptp(places, axis=0).max()
+        if gap <= NEAR_MISS * size:
+            places[-2] = places[0]
     bulges = np.zeros((~is_via).sum() - 1)
     bulges[at - 1 - np.arange(len(at))] = np.tan(bend / 2)
     return Chain(places[~is_via], bulges)

@@ -6,15 +6,15 @@ import numpy as np
 
 from ..arrays import Flags, length
 from ..errors import MeshingError
-from .topology import pair_key, side_ends
-from .triangulation import Triangulation
+from .topology import edge_keys, pair_key, side_ends
+from .triangulation import Triangulation, shortest_edge
 
 
 def bisected(old: Triangulation, marked: Flags) -> Triangulation:
     """Each marked triangle in four, and its neighbours cut as far as conformity needs.
 
     The side opposite corner 0 is the one to cut. Beside an arc the meshes are not nested, since
-    the new vertex moves out to the curve.
+    the new vertex moves out to the curve. Triangles too small for their coordinates stay whole.
     """
     triangles = old.triangles
     if not old.newest_first:
@@ -30,7 +30,9 @@ def bisected(old: Triangulation, marked: Flags) -> Triangulation:
     )
     edges = edges.reshape(-1, 3)
     cut = np.zeros(len(keys), bool)
-    cut[edges[marked]] = True
+    spans = length(old.vertices[start[first]] - old.vertices[end[first]])[edges[marked]]
+    heights = 2 * old.areas[marked] / spans.max(axis=1)
+    cut[edges[marked][heights > shortest_edge(old.domain)]] = True
     while (pending := cut[edges].any(axis=1) & ~cut[edges[:, 1]]).any():
         cut[edges[pending, 1]] = True
     middle = np.where(cut, len(old.vertices) + np.cumsum(cut) - 1, -1)
@@ -51,7 +53,7 @@ def bisected(old: Triangulation, marked: Flags) -> Triangulation:
         middles = np.concatenate([middles[~split], *pending_middles])
         faces = np.concatenate([faces[~split], faces[split], faces[split]])
 
-    between = middle[np.searchsorted(keys, pair_key(*np.sort(old.segments, axis=1).T))]
+    between = middle[np.searchsorted(keys, edge_keys(old.segments))]
     split = between >= 0
     first_halves = np.column_stack(
         [old.segments[:, 0], np.where(split, between, old.segments[:, 1])]

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..errors import MeshingError
 from ..geometry.domain import Domain
-from . import mesher
-from .triangulation import Triangulation, skeleton
+from .sharp_corners import refine_sparing_tips
+from .triangulation import Triangulation, connected, shortest_edge, skeleton
 
 # The largest area that a triangle may have, for each of (n, 2) centroids.
 SizeField = Callable[[Floats], Floats]
@@ -17,14 +17,14 @@ SizeField = Callable[[Floats], Floats]
 # Triangle makes about this many triangles for each area that it is allowed.
 TRIANGLES_PER_AREA = 1.56
 FIRST_TRIANGLES = 100
-# Below this length, over the size of the part, coordinates keep too few digits of a triangle.
-SMALLEST_EDGE = 2e-13
+MOST_TRIANGLES = 50_000_000
 MOST_UNASKED_VERTICES = 1_000_000
 _MOST_PASSES = 60
+_MOST_RETRIES = 12
 
 
 def smallest_area(domain: Domain) -> float:
-    return float(SMALLEST_EDGE * np.abs(domain.vertices).max()) ** 2
+    return shortest_edge(domain) ** 2
 
 
 def first_mesh(domain: Domain, triangles: int = FIRST_TRIANGLES) -> Triangulation:
@@ -35,11 +35,7 @@ def first_mesh(domain: Domain, triangles: int = FIRST_TRIANGLES) -> Triangulatio
 
 def refined(old: Triangulation, largest_areas: Floats) -> Triangulation:
     """Triangle i is cut into pieces no larger than largest_areas[i]; infinity sets no limit."""
-    new, is_sound = _one_pass(old, largest_areas)
-    if not is_sound:
-        field = nearest_field(new.centroids, TRIANGLES_PER_AREA * np.abs(new.areas))
-        return fresh_mesh(old.domain, field, new.arc_cuts())
-    return _checked(new)
+    return _checked(_one_pass(old, largest_areas))
 
 
 def nearest_field(centroids: Floats, largest_areas: Floats) -> SizeField:
@@ -47,41 +43,51 @@ def nearest_field(centroids: Floats, largest_areas: Floats) -> SizeField:
     return lambda points: largest_areas[tree.query(points)[1]]
 
 
-def fresh_mesh(
-    domain: Domain, field: SizeField, cuts: tuple[Ints, Floats] | None = None
-) -> Triangulation:
+def fresh_mesh(domain: Domain, field: SizeField) -> Triangulation:
     """A mesh that owes nothing to any earlier one."""
-    for _ in range(8):
-        mesh, is_sound = _approach(skeleton(domain, cuts), field)
-        if is_sound:
-            return _checked(mesh)
-        cuts = mesh.arc_cuts()
-    raise MeshingError("the mesh does not settle along an arc")
-
-
-def _approach(mesh: Triangulation, field: SizeField) -> tuple[Triangulation, bool]:
+    mesh = skeleton(domain)
     # Grading down to a crack tip takes many passes, so do it while the mesh is still small.
     for slack in (16.0, 4.0, 1.0):
         for _ in range(_MOST_PASSES):
-            wanted = slack * np.maximum(field(mesh.centroids), smallest_area(mesh.domain))
+            wanted = slack * np.maximum(field(mesh.centroids), smallest_area(domain))
             excess = mesh.areas / wanted
             if slack > 1 and excess.max() <= 1:
                 break
-            mesh, is_sound = _one_pass(mesh, np.maximum(wanted, mesh.areas / 16))
-            if not is_sound:
-                return mesh, False
+            mesh = _one_pass(mesh, np.maximum(wanted, mesh.areas / 16))
             if slack < 16 and excess.max() <= 16:
                 break
-    return mesh, True
+    return _checked(mesh)
 
 
-def _one_pass(old: Triangulation, largest_areas: Floats) -> tuple[Triangulation, bool]:
-    """The refined mesh, and whether its triangles survived the move of vertices onto arcs."""
+def _one_pass(old: Triangulation, largest_areas: Floats) -> Triangulation:
+    """The refined mesh, with its new vertices moved from the chords onto the arcs."""
+    if np.isnan(largest_areas).any():
+        raise MeshingError("the sizes asked for hold NaN")
+    largest_areas = np.maximum(largest_areas, smallest_area(old.domain))
+    start, areas = old, largest_areas
+    for _ in range(_MOST_RETRIES):
+        made = _on_chords(start, areas)
+        new = made.snapped(len(start.vertices))
+        if new is made or (new.areas > made.areas / 2).all():
+            return new
+        # The move has crushed a triangle. Start again, from chords that are already this short.
+        kept = np.union1d(np.arange(len(start.vertices)), new.segments)
+        segments = np.searchsorted(kept, new.segments)
+        start = connected(old.domain, new.vertices[kept], segments, new.segment_ids)
+        areas = nearest_field(old.centroids, largest_areas)(_checked(start).centroids)
+    raise MeshingError("the mesh does not settle along an arc")
+
+
+def _on_chords(old: Triangulation, largest_areas: Floats) -> Triangulation:
     domain = old.domain
-    largest_areas = np.maximum(largest_areas, smallest_area(domain))
-    allowed = int(4 * (old.areas / largest_areas).sum()) + MOST_UNASKED_VERTICES
-    arrays = mesher.Arrays(old.vertices, old.triangles, old.faces, old.segments, old.segment_ids)
-    made = Triangulation(domain, *mesher.refine(domain.mesher, arrays, largest_areas, allowed))
+    asked = (old.areas / largest_areas).sum()
+    if asked > MOST_TRIANGLES:
+        raise MeshingError(
+            f"the sizes ask for {asked:.1e} triangles; the limit is {MOST_TRIANGLES:,}"
+        )
+    allowed = int(4 * asked) + MOST_UNASKED_VERTICES
+    arrays = refine_sparing_tips(old, largest_areas, allowed, shortest_edge(domain))
+    made = Triangulation(domain, *arrays)
     # Rejected insertions count against Triangle's limit too, so it stops well short of it.
     if len(made.vertices) - len(old.vertices) > allowed - MOST_UNASKED_VERTICES // 2:
         place = domain.frame.place(made.centroids[np.argsort(made.areas)[len(made.areas) // 2]])
@@ -89,8 +95,7 @@ def _one_pass(old: Triangulation, largest_areas: Floats) -> tuple[Triangulation,
             f"the part is so thin near {place} that it needs over a million triangles;"
             " widen or remove that sliver"
         )
-    new = made.snapped(len(old.vertices))
-    return new, new is made or bool((new.areas > made.areas / 2).all())
+    return made
 
 
 def _checked(mesh: Triangulation) -> Triangulation:

@@ -31,7 +31,7 @@ def given_mesh(domain: Domain) -> Triangulation:
 
     twin = twins(triangles)
     edges = np.column_stack(side_ends(triangles))[twin < np.arange(len(twin))]
-    spans = Pieces(*vertices[edges.T], np.zeros(len(edges)))
+    spans = Pieces.between(vertices, edges, np.zeros(len(edges)))
     edge, ids, _, _ = domain.pieces.near(spans.at(0.5), frame.near_miss)
     along = domain.pieces[ids]
     (first, first_off), (last, last_off) = map(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Ints, left_of, length
 from ..errors import MeshingError
-from .generate import TRIANGLES_PER_AREA, fresh_mesh, nearest_field
+from .generate import refined
 from .mesh import Mesh
 from .topology import components, next_side, segment_sides, signed_areas, twins
 from .triangulation import Triangulation
@@ -34,10 +34,10 @@ def open_mesh(closed: Triangulation) -> Mesh:
         if not len(crushed):
             return _with_open_cracks(mesh)
         place = closed.domain.frame.place(closed.centroids[crushed[0]])
-        halved = np.flatnonzero(np.isin(sides[closed.chords].max(axis=1) // 3, crushed))
-        field = nearest_field(closed.centroids, 2 * TRIANGLES_PER_AREA * closed.areas)
-        closed = fresh_mesh(closed.domain, field, closed.arc_cuts(halved))
-    raise MeshingError(f"an arc ends in a cusp of no thickness near {place}; cut the cusp off")
+        largest_areas = np.full(len(closed.triangles), np.inf)
+        largest_areas[crushed] = closed.areas[crushed] / 4
+        closed = refined(closed, largest_areas)
+    raise MeshingError(f"the part is too thin beside the arc near {place}; widen it")
 
 
 def _round_the_holes(mesh: Mesh) -> Mesh:

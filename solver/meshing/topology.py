@@ -32,6 +32,11 @@ def pair_key(first: Ints, second: Ints) -> Ints:
     return first.astype(np.int64) << 32 | second
 
 
+def edge_keys(pairs: Ints) -> Ints:
+    """One number for each of (n, 2) pairs of vertices, whichever way round it is."""
+    return pair_key(pairs.min(axis=1), pairs.max(axis=1))
+
+
 def twins(triangles: Ints) -> Ints:
     """For each side, the same edge seen from the other triangle, or -1."""
     start, end = side_ends(triangles)

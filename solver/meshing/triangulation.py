@@ -5,11 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, length
+from ..arrays import Flags, Floats, Ints, dot, length
 from ..geometry.domain import Domain
 from ..geometry.faces import fill
 from ..geometry.pieces import Pieces
 from .topology import signed_areas
+
+# Below this length, over the size of the part, coordinates keep too few digits of a triangle.
+SMALLEST_EDGE = 2e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +51,6 @@ class Triangulation:
         """The domain's segment of each chord."""
         return self.domain.pieces[self.segment_ids[self.chords]]
 
-    @cached_property
-    def chord_spans(self) -> Floats:
-        """(chords, 2): the fractions of its domain segment between which each chord lies."""
-        ends = self.vertices[self.segments[self.chords].T]
-        return np.sort(np.column_stack([self.chord_arcs.nearest(end)[0] for end in ends]), axis=1)
-
-    def arc_cuts(self, halved: Ints | None = None) -> tuple[Ints, Floats]:
-        """(segment, fraction) of the vertices inside arcs, and of the middles of `halved` chords."""
-        ids, spans = self.segment_ids[self.chords], self.chord_spans
-        inner = spans[:, 0] > (spans[:, 1] - spans[:, 0]) / 1e3
-        more = np.empty(0, int) if halved is None else halved
-        return np.r_[ids[inner], ids[more]], np.r_[spans[inner, 0], spans[more].mean(axis=1)]
-
     def snapped(self, first_new: int) -> "Triangulation":
         """With the vertices from `first_new` on moved from chords out to their arcs."""
         if not len(self.chords):
@@ -86,30 +76,46 @@ class Triangulation:
         if np.abs(lengths - domain.pieces.lengths).max() > domain.frame.near_miss:
             return "the edges do not add up to the outlines"
         turns = self.chord_arcs.turns * spans[self.chords] / self.chord_arcs.lengths
-        lenses = Pieces(*self.vertices[self.segments[self.chords].T], turns).lens_areas
+        lenses = Pieces.between(self.vertices, self.segments[self.chords], turns).lens_areas
         left, right = domain.segment_faces[self.segment_ids[self.chords]].T + 1
         count = len(domain.face_areas) + 1
         gaps = np.bincount(left, lenses, count) - np.bincount(right, lenses, count)
         areas = np.bincount(self.faces, self.areas, count - 1) + gaps[1:]
         if np.abs(areas - domain.face_areas).max() > 1e-8 * domain.frame.size**2:
             return "the triangles do not add up to the regions"
+        if shut_segments(domain, self.segments, self.segment_ids).any():
+            return "an inner crack is a single edge, which cannot open"
         return None
 
 
-def skeleton(domain: Domain, cuts: tuple[Ints, Floats] | None = None) -> Triangulation:
-    """The fewest triangles: only the domain's vertices, and `cuts` (segment, fraction) in arcs."""
-    cut_ids, fractions = cuts or (np.empty(0, int), np.empty(0))
-    count = len(domain.segments)
-    vertices = np.concatenate([domain.vertices, domain.pieces[cut_ids].at(fractions)])
-    ids = np.r_[np.arange(count), cut_ids]
-    starts = np.r_[domain.segments[:, 0], len(domain.vertices) + np.arange(len(cut_ids))]
-    order = np.lexsort((np.r_[np.zeros(count), fractions], ids))
-    ids, starts = ids[order], starts[order]
-    is_last = np.r_[ids[1:] != ids[:-1], True]
-    ends = np.where(is_last, domain.segments[ids, 1], np.roll(starts, -1))
-    segments = np.column_stack([starts, ends])
+def shortest_edge(domain: Domain) -> float:
+    return float(SMALLEST_EDGE * np.abs(domain.vertices).max())
+
+
+def skeleton(domain: Domain) -> Triangulation:
+    """The fewest triangles: the domain's vertices, and a middle for each crack of one segment."""
+    lone = np.flatnonzero(shut_segments(domain, domain.segments, np.arange(len(domain.segments))))
+    middles = len(domain.vertices) + np.arange(len(lone))
+    segments = np.concatenate([domain.segments, domain.segments[lone]])
+    segments[lone, 1] = segments[len(domain.segments) :, 0] = middles
+    vertices = np.concatenate([domain.vertices, domain.pieces[lone].at(0.5)])
+    return connected(domain, vertices, segments, np.r_[np.arange(len(domain.segments)), lone])
+
+
+def shut_segments(domain: Domain, segments: Ints, ids: Ints) -> Flags:
+    """Which of the edges run from one crack tip to the other, and so have no vertex to open."""
+    is_crack = domain.segment_cracks[ids] >= 0
+    free_edges = np.bincount(
+        segments[is_crack | domain.on_boundary[ids]].ravel(), minlength=segments.max() + 1
+    )
+    return is_crack & (free_edges[segments] == 1).all(axis=1)
+
+
+def connected(domain: Domain, vertices: Floats, segments: Ints, ids: Ints) -> Triangulation:
+    """The Delaunay triangles of these vertices that keep these parts of the domain's segments."""
     triangles, patches, sides = fill(domain.mesher, vertices, segments)
+    along = dot(vertices[segments[:, 1]] - vertices[segments[:, 0]], domain.pieces.chords[ids]) > 0
     face_of_patch = np.full(patches.max() + 1, -1)
-    face_of_patch[sides] = domain.segment_faces[ids]
+    face_of_patch[np.where(along[:, None], sides, sides[:, ::-1])] = domain.segment_faces[ids]
     faces = face_of_patch[patches]
     return Triangulation(domain, vertices, triangles[faces >= 0], faces[faces >= 0], segments, ids)

@@ -1,7 +1,6 @@
 """What every entry of a problem shares: value types, and errors in the user's words."""
 
 import difflib
-import math
 import numbers
 import re
 import unicodedata
@@ -39,7 +38,7 @@ def _to_number(value: Any) -> float:
         value = constant
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"a number belongs here, not {value!r:.40}")
-    if not abs(value) <= LARGEST_NUMBER or not math.isfinite(value):
+    if not (value <= LARGEST_NUMBER and -value <= LARGEST_NUMBER):
         raise InputError(f"{value!r:.40} is not a finite number below {LARGEST_NUMBER:g}")
     return float(value)
 
