@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Flags, Ints
 from ..errors import InputError, MeshingError
 from ..meshing.mesher import choose_mesher
-from ..meshing.topology import pair_key
 from ..problem.problem import Problem
-from .corners import corners
+from .checks import check_no_cusp, check_no_pinch, check_polygons, check_simple
 from .domain import Domain
 from .faces import enclosing_loops, fill
 from .graph import Graph, planar_graph
@@ -19,13 +18,14 @@ from .sketch import Sketch, sketch
 def build_domain(problem: Problem, mesher: str | None = None) -> Domain:
     mesher = choose_mesher(mesher)
     plan = sketch(problem)
+    check_polygons(plan)
     paths = named_paths(plan)
     pieces = join([curve.pieces for curve in plan.curves])
     curves = np.repeat(np.arange(len(plan.curves)), [len(c.pieces) for c in plan.curves])
     labels = [curve.label for curve in plan.curves]
     graph = planar_graph(pieces, curves, boundary_marks(plan, paths), labels, plan.frame)
     loops = np.flatnonzero([curve.role != "crack" for curve in plan.curves])
-    _check_simple(plan, graph, loops)
+    check_simple(plan, graph, loops)
     try:
         _, _, sides = fill(mesher, graph.vertices, graph.segments)
     except MeshingError:
@@ -42,9 +42,9 @@ def build_domain(problem: Problem, mesher: str | None = None) -> Domain:
     segments = np.where(backwards[:, None], segments[:, ::-1], segments)
     faces = np.where(backwards[:, None], faces[:, ::-1], faces)
     vertices, turns = graph.vertices[used], np.where(backwards, -1, 1) * graph.turns[kept]
-    _check_no_pinch(plan, vertices, segments[faces[:, 1] < 0])
+    check_no_pinch(plan, vertices, segments[faces[:, 1] < 0])
     final = Pieces.between(vertices, segments, turns)
-    _check_no_cusp(plan, vertices, segments, final, faces)
+    check_no_cusp(plan, vertices, segments, final, faces)
     return Domain(
         problem=problem,
         frame=plan.frame,
@@ -63,26 +63,6 @@ def build_domain(problem: Problem, mesher: str | None = None) -> Domain:
             for index, support in enumerate(problem.supports)
             if support.at is not None
         },
-    )
-
-
-def _check_simple(plan: Sketch, graph: Graph, loops: Ints) -> None:
-    """A loop that meets itself passes some vertex twice; one with no area, some segment."""
-    curve, segment, _ = graph.uses[np.isin(graph.uses[:, 0], loops)].T
-    visits, counts = np.unique(
-        pair_key(curve[:, None], graph.segments[segment]), return_counts=True
-    )
-    repeats, times = np.unique(pair_key(curve, segment), return_counts=True)
-    if (counts != 2).any():
-        number, vertex = divmod(int(visits[counts != 2][0]), 2**32)
-    elif (times > 1).any():
-        number, twice = divmod(int(repeats[times > 1][0]), 2**32)
-        vertex = graph.segments[twice, 0]
-    else:
-        return
-    raise InputError(
-        f"{plan.curves[number].label}: the outline crosses or touches itself at"
-        f" {plan.frame.place(graph.vertices[vertex])}; list its points in order round an area"
     )
 
 
@@ -159,29 +139,6 @@ def _segment_cracks(plan: Sketch, graph: Graph, solid_sides: Flags) -> tuple[Int
                 raise InputError(f"{curve.label}: the crack {fault} at {place}; mend its path")
         cracks[segments], directions[segments] = curve.owner, along
     return cracks, directions
-
-
-def _check_no_pinch(plan: Sketch, vertices: Floats, boundary: Ints) -> None:
-    pinched = np.flatnonzero(np.bincount(boundary.ravel()) > 2)
-    if len(pinched):
-        place = plan.frame.place(vertices[pinched[0]])
-        raise InputError(
-            f"regions: material is joined at one point only, {place}, which can carry no force;"
-            " give the joint a width, or move the pieces apart"
-        )
-
-
-def _check_no_cusp(
-    plan: Sketch, vertices: Floats, segments: Ints, pieces: Pieces, faces: Ints
-) -> None:
-    found = corners(segments, pieces)
-    cusps = found.vertices[found.cusps(pieces) & (faces[found.legs[:, 0], found.sides] >= 0)]
-    if len(cusps):
-        raise InputError(
-            f"regions: an arc is tangent to another edge at {plan.frame.place(vertices[cusps[0]])},"
-            " and the material between them thins to nothing; cut that cusp off, or if the edge"
-            " is of a `within` polygon, let it cross the arc (the polygon is cut to the material)"
-        )
 
 
 def _zones(plan: Sketch, inside: list[frozenset[int]], areas: Ints) -> dict[int, Flags]:

@@ -14,7 +14,8 @@ from .frame import Frame
 from .pieces import Pieces, crossings
 
 WIDEST_TURN = np.pi / 16
-_MOST_CONTACTS = 3_000_000
+MOST_CROSSINGS = 50_000
+_MOST_CONTACTS = 2_000_000
 _MOST_SEGMENTS = 400_000
 
 
@@ -71,23 +72,25 @@ def planar_graph(
     return _clear_of_each_other(Graph(vertices, segments[kept], turns[kept], uses), labels, frame)
 
 
-def _touching(pieces: Pieces, margin: float) -> tuple[Ints, Ints]:
-    hulls = pieces.hulls(margin)
-    tree = shapely.STRtree(hulls)
-    pairs, count = [], 0
-    for start in range(0, len(hulls), 256):
-        first, second = tree.query(hulls[start : start + 256], predicate="intersects")
-        pairs.append(np.stack([first + start, second])[:, first + start < second])
-        count += pairs[-1].shape[1]
-        if count > _MOST_CONTACTS:
-            raise InputError("regions: the outlines cross each other more than a million times")
-    first, second = np.concatenate(pairs, axis=1)
-    return first, second
-
-
 def _all_crossings(pieces: Pieces, frame: Frame) -> Floats:
-    first, second = _touching(pieces, frame.same_point)
-    return crossings(pieces[first], pieces[second], frame.near_miss / 2)
+    hulls = pieces.hulls(frame.same_point)
+    tree = shapely.STRtree(hulls)
+    found, contacts, count = [], 0, 0
+    # In batches that start small, so that a tangle is refused before all its pairs are listed.
+    start, size = 0, 16
+    while start < len(hulls):
+        first, second = tree.query(hulls[start : start + size], predicate="intersects")
+        first, second = (ends[first + start < second] for ends in (first + start, second))
+        found.append(crossings(pieces[first], pieces[second], frame.near_miss / 2))
+        contacts, count = contacts + len(first), count + len(found[-1])
+        if contacts > _MOST_CONTACTS or count > MOST_CROSSINGS:
+            raise InputError(
+                f"regions: outlines, cracks and polygons cross or overlap more than"
+                f" {MOST_CROSSINGS:,} times, as near {frame.place(pieces.starts[start])};"
+                " list the points of each in order"
+            )
+        start, size = start + size, min(2 * size, 256)
+    return np.concatenate(found)
 
 
 def _merged(points: Floats, frame: Frame) -> Floats:

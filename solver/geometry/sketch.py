@@ -77,7 +77,10 @@ class Sketch:
         points = chain.points - self.frame.origin
         if np.abs(points).max() > 1e6 * self.frame.size:
             far = points[np.argmax(length(points))]
-            raise InputError(f"{label}: {self.frame.place(far)} lies far outside the part")
+            raise InputError(
+                f"{label}: {self.frame.place(far)} lies over a million times the part's size away;"
+                " move it nearer, and check its unit"
+            )
         spans = length(np.diff(points, axis=0))
         real = spans > self.frame.same_point
         if not real.any():

@@ -1,14 +1,16 @@
 """Quality meshes: the first one, a refined one, and a fresh one for a field of sizes."""
 
 from collections.abc import Callable
+from typing import NoReturn
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats
+from ..arrays import Floats, length
 from ..errors import MeshingError
 from ..geometry.domain import Domain
 from .sharp_corners import refine_sparing_tips
+from .topology import segment_sides
 from .triangulation import Triangulation, connected, shortest_edge, skeleton
 
 # The largest area that a triangle may have, for each of (n, 2) centroids.
@@ -28,7 +30,8 @@ def smallest_area(domain: Domain) -> float:
 
 
 def first_mesh(domain: Domain, triangles: int = FIRST_TRIANGLES) -> Triangulation:
-    coarse = skeleton(domain)
+    coarse = _checked(skeleton(domain))
+    _check_no_long_sliver(coarse)
     largest = TRIANGLES_PER_AREA * domain.face_areas.sum() / triangles
     return refined(coarse, np.full(len(coarse.triangles), largest))
 
@@ -90,12 +93,29 @@ def _on_chords(old: Triangulation, largest_areas: Floats) -> Triangulation:
     made = Triangulation(domain, *arrays)
     # Rejected insertions count against Triangle's limit too, so it stops well short of it.
     if len(made.vertices) - len(old.vertices) > allowed - MOST_UNASKED_VERTICES // 2:
-        place = domain.frame.place(made.centroids[np.argsort(made.areas)[len(made.areas) // 2]])
-        raise MeshingError(
-            f"the part is so thin near {place} that it needs over a million triangles;"
-            " widen or remove that sliver"
-        )
+        _refuse_sliver(made, int(np.argsort(made.areas)[len(made.areas) // 2]))
     return made
+
+
+def _check_no_long_sliver(coarse: Triangulation) -> None:
+    """A strip takes about its length over its width in triangles, and Triangle takes minutes."""
+    sides = segment_sides(coarse.triangles, coarse.segments)
+    triangles, segments = sides[sides >= 0] // 3, coarse.segments[np.nonzero(sides >= 0)[0]]
+    bases = length(coarse.vertices[segments[:, 0]] - coarse.vertices[segments[:, 1]])
+    corners = coarse.vertices[coarse.triangles[triangles]]
+    longest = length(corners - corners[:, [1, 2, 0]]).max(axis=1)
+    # A triangle with two such sides is a sharp corner, which needs few.
+    in_strip = (np.bincount(triangles)[triangles] == 1) & (longest < 1.01 * bases)
+    needed = in_strip * bases**2 / (2 * coarse.areas[triangles])
+    if needed.sum() > MOST_UNASKED_VERTICES:
+        _refuse_sliver(coarse, int(triangles[needed.argmax()]))
+
+
+def _refuse_sliver(mesh: Triangulation, triangle: int) -> NoReturn:
+    raise MeshingError(
+        f"the part is so thin near {mesh.domain.frame.place(mesh.centroids[triangle])} that it"
+        " needs about a million triangles or more; widen or remove that sliver"
+    )
 
 
 def _checked(mesh: Triangulation) -> Triangulation:

@@ -93,4 +93,5 @@ def _refine_without(
         np.concatenate([made.segments[made_real], edges[unseen_real]]),
         np.r_[made.segment_tags[made_real], tags[unseen_real]],
     )
-    return restored, np.isin(rim_keys, cut).reshape(-1, 3).any(axis=1)
+    disturbed[np.flatnonzero(np.isin(rim_keys, cut)) // 3] = True
+    return restored, disturbed

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from contextvars import ContextVar
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
@@ -38,7 +38,7 @@ def _to_number(value: Any) -> float:
         value = constant
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"a number belongs here, not {value!r:.40}")
-    if not (value <= LARGEST_NUMBER and -value <= LARGEST_NUMBER):
+    if not abs(cast(float, value)) <= LARGEST_NUMBER:
         raise InputError(f"{value!r:.40} is not a finite number below {LARGEST_NUMBER:g}")
     return float(value)
 
