@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint types bench
+
+demo: $(VENV)/.has-fast
+	$(BIN)/certimesh run dam --tol 0.01
+
+# One BLAS thread for each test process, or they fight for the cores.
+test: $(VENV)/.has-fast $(VENV)/.has-test
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# The four folders are one package only once installed, so mypy reads a copy in that shape.
+types: $(VENV)/.has-lint $(VENV)/.has-test
+	stage=$$(mktemp -d) && trap 'rm -rf "$$stage"' EXIT && mkdir "$$stage/certimesh" && \
+	cp -Rp adapt cases estimators solver "$$stage/certimesh" && cd "$$stage" && \
+	$(BIN)/mypy --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" -p certimesh
+
+bench: $(VENV)/.has-fast $(VENV)/.has-bench
+	$(BIN)/python benchmarks/run.py
+
+$(VENV)/pyvenv.cfg:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-%: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(INSTALL) --editable ".[$*]"
+	touch $@
