@@ -34,6 +34,8 @@ def left_of(vectors: Floats) -> Floats:
 def sum_by(index: Ints, values: Floats, size: int) -> Floats:
     """Sum `values`, of shape index.shape + rest, into an array of shape (size,) + rest."""
     rest = values.shape[index.ndim :]
+    if not rest:
+        return np.bincount(index.ravel(), values.ravel(), size).astype(float, copy=False)
     width = int(np.prod(rest, dtype=int))
     flat, columns = index.ravel(), values.reshape(index.size, width)
     total = np.empty((size, width))
@@ -51,3 +53,27 @@ def chunks(count: int, numbers_each: int) -> Iterator[slice]:
     """Slices of range(count) whose working arrays stay in the processor's cache."""
     step = max(16, 2**18 // max(numbers_each, 1))
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+def widened(values: Floats, size: int) -> Floats:
+    """With the last axis cut, or filled with zeros, to `size`."""
+    if values.shape[-1] >= size:
+        return values[..., :size]
+    result = np.zeros((*values.shape[:-1], size))
+    result[..., : values.shape[-1]] = values
+    return result
+
+
+def padded_sum(first: Floats, second: Floats) -> Floats:
+    """The sum of two arrays whose last axes may differ in length. It may be one of them."""
+    short, long = sorted((first, second), key=lambda values: values.shape[-1])
+    if not short.shape[-1]:
+        return long
+    total = long.copy()
+    total[..., : short.shape[-1]] += short
+    return total
+
+
+def transposed(matrices: Floats) -> Floats:
+    """Contiguous, since NumPy multiplies stacks of strided matrices far more slowly."""
+    return np.ascontiguousarray(np.swapaxes(matrices, -1, -2))

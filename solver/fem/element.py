@@ -68,12 +68,17 @@ def low_energy(degree: int) -> Element:
     metric = np.array([[1, -0.5], [-0.5, 1]])
     laplacian = np.einsum("ab,aki,bkj->ij", metric, nodal.gradients, nodal.gradients)
     change = np.eye(nodal.size)
-    for own, rest in ((slice(0, 3), slice(3, None)), (slice(3, 3 * degree), slice(3 * degree, None))):
+    for own, rest in (
+        (slice(0, 3), slice(3, None)),
+        (slice(3, 3 * degree), slice(3 * degree, None)),
+    ):
         change[rest, own] = -np.linalg.solve(laplacian[rest, rest], laplacian[rest, own])
     # Neighbours must agree on a shared side, and a corner's function must vanish opposite it.
     inner = slice(3 * degree, None)
     for corner in range(3):
         change[nodal.side_nodes[(corner + 1) % 3, 1:-1], corner] = 0
     skin = slice(0, 3 * degree)
-    change[inner, :3] = -np.linalg.solve(laplacian[inner, inner], laplacian[inner, skin] @ change[skin, :3])
+    change[inner, :3] = -np.linalg.solve(
+        laplacian[inner, inner], laplacian[inner, skin] @ change[skin, :3]
+    )
     return Element(degree, nodal.coefficients @ change)

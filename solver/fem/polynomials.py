@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 from scipy.special import roots_jacobi
 
-from ..arrays import Floats
+from ..arrays import Floats, widened
 
 CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 
@@ -27,12 +27,7 @@ def degree_of(coefficients: Floats) -> int:
 
 def padded(coefficients: Floats, degree: int) -> Floats:
     """The same polynomials in the basis of `degree`, or their projection on it."""
-    size = dimension(degree)
-    if coefficients.shape[-1] >= size:
-        return coefficients[..., :size]
-    result = np.zeros((*coefficients.shape[:-1], size))
-    result[..., : coefficients.shape[-1]] = coefficients
-    return result
+    return widened(coefficients, dimension(degree))
 
 
 @cache

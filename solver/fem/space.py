@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, sum_by
 from ..meshing.mesh import Mesh
 from .element import Element
 from .polynomials import lattice, padded
@@ -84,11 +84,33 @@ class Space:
         """(triangles, 2 element size): the work of a stress on each shape function."""
         mesh = self.mesh
         pulled = mesh.strain_maps.transpose(0, 2, 1) @ padded(stress, self.degree - 1)
-        return (pulled.reshape(len(pulled), -1) @ self.element.vector_gradients.T) * mesh.areas[:, None]
+        return (pulled.reshape(len(pulled), -1) @ self.element.vector_gradients.T) * mesh.areas[
+            :, None
+        ]
 
     def assemble(self, local: Floats) -> Floats:
         """Nodal forces from those of each triangle."""
-        return np.bincount(self.unknowns.ravel(), local.ravel(), 2 * self.size).reshape(-1, 2)
+        return sum_by(self.unknowns.ravel(), local.ravel(), 2 * self.size).reshape(-1, 2)
 
     def forces(self, stress: Floats) -> Floats:
         return self.assemble(self.local_forces(stress))
+
+    def value_at(self, values: Floats, point: Floats) -> Floats:
+        """The field at one local point."""
+        triangle, reference, _ = nearest_triangle(self.mesh, point)
+        return self.element.values(reference[None])[0] @ values[self.nodes[triangle]]
+
+    def interpolated(self, coarse: "Space", values: Floats) -> Floats:
+        """The nodal values here of a field of lower degree on the same mesh."""
+        result = np.empty((self.size, 2))
+        result[self.nodes] = coarse.element.values(lattice(self.degree)) @ values[coarse.nodes]
+        return result
+
+
+def nearest_triangle(mesh: Mesh, point: Floats) -> tuple[int, Floats, float]:
+    """The triangle, the reference coordinates in it, and roughly how far outside the point is."""
+    count = len(mesh.triangles)
+    inside = mesh.locate(np.broadcast_to(point, (count, 1, 2)), np.arange(count))[:, 0]
+    depth = np.minimum(inside.min(axis=1), 1 - inside.sum(axis=1)) * mesh.areas / mesh.diameters
+    triangle = int(np.argmax(depth))
+    return triangle, inside[triangle], float(-depth[triangle])

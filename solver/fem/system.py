@@ -1,19 +1,30 @@
 """The stiffness matrix of a supported space, factorised once for every load case."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import coo_array, csc_array
 
 from ..arrays import Floats, chunks
 from ..loading.restraints import Restraints
-from .cholesky import factorise
+from .cholesky import Solver, factorise
 from .space import Space
 
 
 class System:
+    """The factorisation is made at the first solve."""
+
     def __init__(self, restraints: Restraints) -> None:
         self.restraints = restraints
         self._free = np.flatnonzero(~restraints.held.ravel())
-        self._solve = factorise(self._lower_triangle()) if len(self._free) else np.copy
+
+    @cached_property
+    def _solve(self) -> Solver:
+        return factorise(self._lower_triangle()) if len(self._free) else np.copy
+
+    def release(self) -> None:
+        """Free the memory of the factorisation."""
+        vars(self).pop("_solve", None)
 
     @property
     def space(self) -> Space:
@@ -34,7 +45,11 @@ class System:
         first, second = np.tril_indices(2 * space.element.size)
         pattern = space.element.stiffness[:, first, second]
         shape = len(space.nodes), len(first)
-        entries, rows, columns = np.empty(shape), np.empty(shape, np.int32), np.empty(shape, np.int32)
+        entries, rows, columns = (
+            np.empty(shape),
+            np.empty(shape, np.int32),
+            np.empty(shape, np.int32),
+        )
         for part in chunks(*shape):
             entries[part] = space.tensors[part].reshape(-1, 16) @ pattern
             unknowns = number[space.unknowns[part]]

@@ -1,0 +1,82 @@
+"""The load case that the problem describes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats
+from ..geometry.domain import Domain
+from ..meshing.mesh import Mesh
+from ..problem.expression import Expression
+from .constraints import COMPONENTS, Constraints
+from .projection import triangle_projection
+from .terms import BodyForce, EdgeLoad, LoadCase, Prescribed, Prestress, Term
+
+
+def applied_case(domain: Domain) -> LoadCase:
+    """The forces."""
+    terms: list[BodyForce | EdgeLoad] = [*_body_forces(domain), *_edge_loads(domain)]
+    return LoadCase(tuple(term for term in terms if term.formula.constant != 0))
+
+
+def imposed_case(domain: Domain, constraints: Constraints) -> LoadCase:
+    """The prescribed displacements and the thermal strain."""
+    thermal = np.array([law.thermal_stress for law in domain.laws])
+    terms: list[Term] = [
+        Prestress(
+            region.temperature, thermal * (domain.face_regions == index)[:, None], region.history
+        )
+        for index, region in enumerate(domain.problem.regions)
+        if region.temperature is not None
+    ]
+    prescribed = [
+        Prescribed(
+            formula,
+            1.0 * ((constraints.supports == index) & (constraints.components == number)),
+            support.history,
+        )
+        for index, support in enumerate(domain.problem.supports)
+        for number, formula in enumerate(getattr(support, key) for key in COMPONENTS)
+        if support.along is not None and formula is not None and formula.constant != 0
+    ]
+    return LoadCase(tuple(terms), tuple(prescribed))
+
+
+def temperature_moments(mesh: Mesh) -> tuple[Floats, Floats]:
+    """For each face, the integrals of the temperature and of its square."""
+    moments = np.zeros((2, len(mesh.domain.face_regions)))
+    for index, region in enumerate(mesh.domain.problem.regions):
+        if region.temperature is not None:
+            triangles = np.flatnonzero(mesh.regions == index)
+            fit = triangle_projection(region.temperature, mesh, triangles, 0)
+            means = fit.coefficients[:, 0]
+            for total, values in zip(moments, (means, means**2 + fit.misfit_squared), strict=True):
+                total += np.bincount(
+                    mesh.faces[triangles], values * mesh.areas[triangles], len(total)
+                )
+    return moments[0], moments[1]
+
+
+def _body_forces(domain: Domain) -> Iterator[BodyForce]:
+    problem = domain.problem
+    for index, region in enumerate(problem.regions):
+        inside = domain.face_regions == index
+        for formula, axis in zip(region.body_force or (), np.eye(2), strict=False):
+            yield BodyForce(formula, np.outer(inside, axis), region.history)
+        density = problem.materials[region.material].density
+        if density and problem.gravity is not None and any(problem.gravity):
+            yield BodyForce(Expression(density), np.outer(inside, problem.gravity), region.history)
+
+
+def _edge_loads(domain: Domain) -> Iterator[EdgeLoad]:
+    for index, load in enumerate(domain.problem.loads):
+        segments, history = domain.paths["loads", index], load.history
+        if not len(segments):
+            continue
+        for formula, axis in zip(load.traction or (), np.eye(2), strict=False):
+            yield EdgeLoad(formula, segments, traction=axis, history=history)
+        if load.pressure is not None:
+            yield EdgeLoad(load.pressure, segments, pressure=1.0, history=history)
+        if load.water_level is not None and load.unit_weight is not None:
+            depth = Expression("level - y", {"level": load.water_level})
+            yield EdgeLoad(depth, segments, pressure=load.unit_weight, history=history)

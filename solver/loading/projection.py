@@ -1,0 +1,68 @@
+"""The best polynomial for a formula on each triangle or edge, and what it leaves out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints, sum_by
+from ..fem.polynomials import basis, legendre
+from ..meshing.mesh import Mesh
+from ..problem.expression import Expression
+from .quadrature import Rule, edge_quadrature, triangle_quadrature
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """coefficients: (n, as few as are needed). misfit_squared: (n,), a mean square."""
+
+    coefficients: Floats
+    misfit_squared: Floats
+    doubts: frozenset[str] = frozenset()
+
+
+def triangle_projection(
+    formula: Expression, mesh: Mesh, triangles: Ints, degree: int
+) -> Projection:
+    if formula.constant is not None:
+        return _constant(formula.constant, len(triangles))
+    kept = _kept_degree(formula, degree)
+    rule = triangle_quadrature(formula, mesh.points[mesh.triangles[triangles]], kept)
+    return _projected(formula, rule, lambda points: basis(kept, points), kept)
+
+
+def edge_projection(formula: Expression, mesh: Mesh, edges: Ints, degree: int) -> Projection:
+    if formula.constant is not None:
+        return _constant(formula.constant, len(edges))
+    kept = _kept_degree(formula, degree)
+    rule = edge_quadrature(formula, mesh.points[mesh.edges[edges]], kept)
+    return _projected(formula, rule, lambda points: legendre(kept, points[..., 0]), kept)
+
+
+def _constant(value: float, count: int) -> Projection:
+    return Projection(np.full((count, 1), value), np.zeros(count))
+
+
+def _kept_degree(formula: Expression, degree: int) -> int:
+    return degree if formula.degree is None else min(formula.degree, degree)
+
+
+def _projected(
+    formula: Expression, rule: Rule, polynomials: Callable[[Floats], Floats], degree: int
+) -> Projection:
+    samples = [
+        (cells, cells.sample(formula), polynomials(cells.reference)) for cells in rule.batches
+    ]
+    coefficients = sum(
+        sum_by(
+            cells.owners, np.einsum("...q,...qb->...b", values * cells.weights, shapes), rule.count
+        )
+        for cells, values, shapes in samples
+    )
+    assert isinstance(coefficients, np.ndarray)
+    misfit = np.zeros(rule.count)
+    if formula.degree != degree:
+        for cells, values, shapes in samples:
+            left = values - np.einsum("...b,...qb->...q", coefficients[cells.owners], shapes)
+            misfit += np.bincount(cells.owners, (left**2 * cells.weights).sum(axis=1), rule.count)
+    return Projection(coefficients, misfit, rule.doubts)

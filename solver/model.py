@@ -1,0 +1,60 @@
+"""A problem, checked and ready to be solved on any mesh of its domain."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .fem.element import lagrange
+from .fem.space import Space
+from .geometry.domain import Domain
+from .loading.constraints import Constraints, constraints_of
+from .loading.primal import applied_case, imposed_case
+from .loading.restraints import Restraints
+from .loading.rigid import check_balance, check_pins
+from .loading.terms import LoadCase
+from .meshing.mesh import Mesh
+from .outputs.extractors import Quantity, quantities_of
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """primal: all loads. imposed: its prescribed displacements and thermal strain, if it has any;
+    the very same case when there is no force beside them."""
+
+    domain: Domain
+    constraints: Constraints
+    primal: LoadCase
+    imposed: LoadCase | None
+    quantities: dict[str, Quantity]
+
+    @staticmethod
+    def of(domain: Domain) -> "Model":
+        constraints = constraints_of(domain)
+        applied, imposed = applied_case(domain), imposed_case(domain, constraints)
+        quantities = quantities_of(domain, constraints)
+        if not imposed.terms and not imposed.prescribed:
+            return Model(domain, constraints, applied, None, quantities)
+        both = LoadCase(applied.terms + imposed.terms, imposed.prescribed)
+        return Model(domain, constraints, both if applied.terms else imposed, imposed, quantities)
+
+    def cases(self, outputs: Iterable[str] = ()) -> tuple[LoadCase, ...]:
+        """The primal case first, then all others that the energy and those outputs need."""
+        adjoints = [part.case for name in outputs for part in self.quantities[name].parts]
+        return tuple(dict.fromkeys([self.primal, self.imposed or self.primal, *adjoints]))
+
+    def stress_degree(self, degree: int) -> int:
+        return max(case.stress_degree(degree) for case in self.cases(self.quantities))
+
+    def restraints(self, mesh: Mesh, degree: int) -> Restraints:
+        return Restraints(Space(mesh, lagrange(degree)), self.constraints)
+
+    def check(self, mesh: Mesh) -> None:
+        """Refuse what has no finite answer, before any work is spent on it."""
+        # A high degree compares overlapping supports at many points.
+        restraints = self.restraints(mesh, 4)
+        check_pins(mesh, restraints.motions, restraints.edges, restraints.directions)
+        for case in self.cases(self.quantities):
+            restraints.lifting(case)
+            if restraints.motions:
+                loads = case.discretised(mesh, self.stress_degree(1))
+                linear = self.restraints(mesh, 1).space
+                check_balance(restraints.motions, linear, loads.applied_forces(linear), case.output)
