@@ -1,0 +1,61 @@
+"""Bounds of the error's energy norm, and of the strain energy.
+
+The solution is that under the forces (L) plus that under prescribed displacements and thermal
+strain (D). The two are orthogonal, the elements are too stiff for both, and so
+
+    |u|^2 = |u_h,L|^2 + 2 residual_L(u_h,L) + |e_L|^2  +  |u_h,D|^2 - |e_D|^2.
+"""
+
+import numpy as np
+
+from ...solver.arrays import padded_sum
+from ...solver.loading.primal import temperature_moments
+from .errors import Errors, stress_norm
+from .figures import ErrorBounds, Interval, ratio
+
+
+def energy_bounds(errors: Errors) -> tuple[ErrorBounds, Interval]:
+    solution = errors.solution
+    domain = solution.mesh.domain
+    lower, upper = errors.norm_range(np.eye(len(solution.fields))[0])
+    upper = np.hypot(upper, errors.misfit.norm)
+    low, high = _squared_norm_range(errors)
+    size, noise = errors.sizes[0], errors.round_off[0]
+    low = max(low, max(size - upper, 0) ** 2) - 2 * noise * (size + noise)
+    high = min(high, (size + upper) ** 2) + 2 * noise * (size + noise)
+    # In plane strain, a temperature also stores energy across the plane, whatever the mesh.
+    across = temperature_moments(solution.mesh)[1] @ [law.across_energy for law in domain.laws]
+    low, high = max(low, 0) + float(across), high + float(across)
+    is_stress_free = max(size, upper) <= noise
+    relative = 0.0 if is_stress_free else ratio(upper, np.sqrt(low))
+    thickness = domain.problem.thickness
+    error = ErrorBounds(*map(float, (lower * thickness**0.5, upper * thickness**0.5, relative)))
+    computed, low, high = (float(thickness * each / 2) for each in (size**2 + across, low, high))
+    return error, Interval(computed, low, high)
+
+
+def _squared_norm_range(errors: Errors) -> tuple[float, float]:
+    solution, model = errors.solution, errors.solution.model
+    total, units = solution.fields[0], np.eye(len(solution.fields))
+    weights, stress, displacement = units[0], total.stress, total.displacement
+    residual = errors.residual(0)
+    low = high = 0.0
+    if model.imposed is not None:
+        index = solution.index(model.imposed)
+        imposed = solution.fields[index]
+        least, most = errors.norm_range(units[index])
+        # A thermal strain's remainder is orthogonal to the stress, and a misfit does work on it.
+        centre = errors.sizes[index] ** 2 + 2 * errors.reaction_work(index)
+        spread = 2 * most * errors.misfit.norm
+        low = centre - most**2 - spread
+        high = centre - least**2 + spread + errors.misfit.norm**2 + errors.remainders[index] ** 2
+        if index == 0:
+            return low, high
+        weights, stress = weights - units[index], padded_sum(stress, -imposed.stress)
+        displacement, residual = (
+            displacement - imposed.displacement,
+            residual - errors.residual(index),
+        )
+    least, most = errors.norm_range(weights)
+    known = stress_norm(solution.mesh, stress) ** 2 + 2 * np.vdot(residual, displacement)
+    return low + known + least**2, high + known + most**2

@@ -1,0 +1,132 @@
+"""What is known of the errors of a solution's fields, and of their energy products.
+
+Each error has three parts. The first answers the residual of the polynomial loads, and the matrix
+M of its energy products lies between `lower` and `upper`, as quadratic forms. The second answers
+what the polynomials leave out, and its norm is at most `remainders`. The third, of the primal
+fields only, is orthogonal to both and makes up the `misfit` on the supports.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...solver.arrays import Floats
+from ...solver.fem.polynomials import degree_of
+from ...solver.meshing.mesh import Mesh
+from ...solver.solution import Solution
+from ..checker import Defects, defects
+from ..estimate import Estimate
+from .supports import SupportMisfit, support_misfit
+
+EPSILON = float(np.finfo(float).eps)
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """Arrays run over the fields. Everything is for unit thickness.
+
+    sizes: the energy norms of the finite element stresses.
+    round_off: the energy norm of rounding each nodal displacement in its last few digits.
+    """
+
+    solution: Solution
+    estimate: Estimate
+    upper: Floats
+    lower: Floats
+    remainders: Floats
+    misfit: SupportMisfit
+    sizes: Floats
+    round_off: Floats
+
+    @staticmethod
+    def of(solution: Solution, estimate: Estimate) -> "Errors":
+        flat = estimate.differences.reshape(len(solution.fields), -1)
+        upper = flat @ flat.T
+        remainders = np.array([np.linalg.norm(field.loads.remainders) for field in solution.fields])
+        degree = solution.stress_degree
+        if estimate.corrections is not None:
+            degree = max(degree, degree_of(estimate.corrections))
+        misfit = support_misfit(solution, degree)
+        sizes = np.array([stress_norm(solution.mesh, field.stress) for field in solution.fields])
+        round_off = _round_off(solution, sizes)
+        return Errors(solution, estimate, upper, 0 * upper, remainders, misfit, sizes, round_off)
+
+    @property
+    def doubts(self) -> frozenset[str]:
+        """Why the figures are only estimates, whatever the estimator."""
+        doubts = self.misfit.doubts.union(*(field.loads.doubts for field in self.solution.fields))
+        if self.solution.mesh.domain.turns.any():
+            doubts |= {"arcs are replaced by chords"}
+        return doubts
+
+    @cached_property
+    def norms(self) -> Floats:
+        """Upper bounds of the first two parts together."""
+        return np.sqrt(np.diag(self.upper)) + self.remainders
+
+    @cached_property
+    def contributions_squared(self) -> Floats:
+        """(fields, triangles), of all three parts."""
+        result = self.estimate.contributions_squared.copy()
+        for row, field, norm in zip(result, self.solution.fields, self.norms, strict=True):
+            if remainder := np.linalg.norm(field.loads.remainders):
+                # Weighted so that they add up to the square of the sum of the two norms.
+                row *= norm / max(norm - remainder, EPSILON * norm)
+                row += field.loads.remainders**2 * (norm / remainder)
+        result[0] += self.misfit.norms**2
+        return result
+
+    @cached_property
+    def gaps_squared(self) -> Floats:
+        """(fields, triangles): the share of the contributions that lies between arcs and the mesh.
+        It falls only with the square of the chords' length, whatever the degree."""
+        return np.zeros_like(self.contributions_squared)
+
+    def norm_range(self, weights: Floats) -> tuple[float, float]:
+        """Of the first two parts, for a combination of the fields."""
+        low, high = np.sqrt(np.maximum(np.array([self.lower, self.upper]) @ weights @ weights, 0))
+        remainder = np.abs(weights) @ self.remainders
+        noise = np.abs(weights) @ self.round_off
+        return max(min(low, high) - remainder - noise, 0.0), high + remainder
+
+    def residual(self, index: int) -> Floats:
+        """(nodes, 2) of a field."""
+        field, known = self.solution.fields[index], self.solution.operators
+        if (Errors.residual, field) not in known:
+            known[Errors.residual, field] = field.residual(self.solution.space)
+        return known[Errors.residual, field]
+
+    def reaction_work(self, index: int) -> float:
+        """Of a field's admissible reactions, on the misfit."""
+        corrections = self.estimate.corrections
+        correction = None if corrections is None else corrections[index]
+        return self.misfit.work(self.solution, self.solution.fields[index], correction)
+
+    def checked(self) -> tuple["Errors", str | None]:
+        """With the defects of equilibrium among the remainders; and the checker's objection."""
+        assert self.estimate.corrections is not None
+        solution, domain = self.solution, self.solution.mesh.domain
+        found = [
+            defects(solution.restraints, field.loads, field.stress, correction)
+            for field, correction in zip(solution.fields, self.estimate.corrections, strict=True)
+        ]
+        # The checker weighs a force by the softest response, but round-off comes from the stiffest.
+        spread = np.sqrt((domain.hooke.max(axis=(1, 2)) / domain.softest).max())
+        faults = map(Defects.fault, found, np.sqrt(np.diag(self.upper)), spread * self.round_off)
+        remainders = self.remainders + [each.total for each in found]
+        return replace(self, remainders=remainders), next(filter(None, faults), None)
+
+
+def stress_norm(mesh: Mesh, stress: Floats) -> float:
+    """The energy norm of a (triangles, 3, n) stress."""
+    scaled = mesh.whitening @ stress
+    return float(np.sqrt(np.einsum("tab,tab->t", scaled, scaled) @ mesh.areas))
+
+
+def _round_off(solution: Solution, sizes: Floats) -> Floats:
+    mesh, space = solution.mesh, solution.space
+    stiffness = mesh.domain.hooke.max(axis=(1, 2))[mesh.faces] * mesh.diameters**2 / mesh.areas
+    weights = np.bincount(space.nodes.ravel(), np.repeat(stiffness, space.element.size))
+    noise = np.sqrt([(weights @ field.displacement**2).sum() for field in solution.fields])
+    return 8 * space.degree * EPSILON * (noise + sizes)

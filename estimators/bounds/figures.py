@@ -1,0 +1,50 @@
+"""The figures that a run reports."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Interval:
+    """`computed` is the finite element value, which need not lie between the ends.
+
+    methods: for an output, the interval of each method, of which this is the intersection.
+    """
+
+    computed: float
+    lower: float
+    upper: float
+    verdict: str | None = None
+    methods: Mapping[str, tuple[float, float]] = field(default_factory=dict, repr=False)
+
+    @property
+    def centre(self) -> float:
+        return (self.lower + self.upper) / 2
+
+    @property
+    def half_width(self) -> float:
+        return (self.upper - self.lower) / 2
+
+    @property
+    def smallest(self) -> float:
+        """The smallest magnitude in the interval."""
+        return max(self.lower, -self.upper, 0.0)
+
+    @property
+    def relative(self) -> float:
+        return ratio(self.half_width, self.smallest)
+
+
+@dataclass(frozen=True)
+class ErrorBounds:
+    """Of the energy norm of u - u_h; `relative` is the most that it can be over that of u."""
+
+    lower: float
+    upper: float
+    relative: float
+
+
+def ratio(size: float, scale: float) -> float:
+    """Nothing over nothing is no error."""
+    return size / scale if scale > 0 else math.inf if size > 0 else 0.0

@@ -1,0 +1,107 @@
+"""Intervals for outputs. With z the adjoint solution, a linear output is
+
+    work of z's loads on u_h + residual(z_h) + M[primal, adjoint].
+
+Since M lies between two known matrices, that entry lies within half the root of the product of
+their diagonal differences from their mean (Gallimard 2009, eq. 37). With zero for the lower matrix
+this is the hypercircle (Pled, Chamoin and Ladeveze 2011, eq. 20).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solver.arrays import Floats
+from ...solver.loading.primal import temperature_moments
+from ...solver.outputs.extractors import Part, Quantity
+from .errors import EPSILON, Errors
+from .figures import Interval
+
+
+@dataclass(frozen=True, eq=False)
+class OutputBounds:
+    """contributions: (triangles,), which add up to the half-width; gaps: the arcs' share of them.
+    reach: the most that a load case of this energy could make of the output."""
+
+    interval: Interval
+    contributions: Floats
+    gaps: Floats
+    reach: float
+
+
+def output_bounds(errors: Errors, quantity: Quantity) -> OutputBounds:
+    parts = [_linear(errors, part) for part in quantity.parts]
+    intervals = [part.interval for part in parts]
+    computed = intervals[0].computed
+    weights, reach = np.ones(len(parts)), sum(part.reach for part in parts)
+    methods = dict(intervals[0].methods)
+    if quantity.form != "linear":
+        power = 0.5 if quantity.form == "norm" else 1.0
+        computed = sum(each.computed**2 for each in intervals) ** power
+        for name in methods:
+            lows, highs = np.array([each.methods[name] for each in intervals]).T
+            least, most = np.maximum(np.maximum(lows, -highs), 0), np.maximum(-lows, highs)
+            methods[name] = float(least @ least) ** power, float(most @ most) ** power
+        weights = np.array([max(-each.lower, each.upper) for each in intervals])
+        reach = reach if power < 1 else 0.0
+    if quantity.output.name in errors.estimate.own_intervals:
+        methods = {"own": errors.estimate.own_intervals[quantity.output.name]}
+    interval = _intersection(computed, methods)
+    contributions = weights @ np.array([part.contributions for part in parts])
+    scale = interval.half_width / total if (total := contributions.sum()) else 0.0
+    gaps = weights @ np.array([part.gaps for part in parts])
+    return OutputBounds(interval, scale * contributions, scale * gaps, reach)
+
+
+def _intersection(computed: float, methods: dict[str, tuple[float, float]]) -> Interval:
+    lows, highs = zip(*methods.values(), strict=True)
+    return Interval(float(computed), max(lows), min(highs), methods=methods)
+
+
+def _linear(errors: Errors, part: Part) -> OutputBounds:
+    solution, z = errors.solution, errors.solution.index(part.case)
+    primal, adjoint = solution.fields[0], solution.fields[z]
+    works = adjoint.loads.forces(solution.space) * primal.displacement
+    residual_works = errors.residual(0) * adjoint.displacement
+    computed = works.sum()
+    if part.heat is not None:
+        computed += part.heat @ temperature_moments(solution.mesh)[0]
+    known = computed + residual_works.sum() - errors.reaction_work(z)
+    if part.case.prescribed:
+        own = solution.model.restraints(solution.mesh, solution.degree)
+        computed += np.vdot(primal.residual(own.space), own.lifting(part.case))
+
+    norms, remainders, noise, sizes = (
+        errors.norms,
+        errors.remainders,
+        errors.round_off,
+        errors.sizes,
+    )
+    margin = norms[0] * norms[z] - (norms[0] - remainders[0]) * (norms[z] - remainders[z])
+    margin += norms[z] * errors.misfit.norm
+    margin += noise[0] * (sizes[z] + noise[z]) + noise[z] * sizes[0]
+    margin += 64 * EPSILON * (np.abs(works).sum() + np.abs(residual_works).sum())
+
+    def ends(lower: Floats, upper: Floats) -> tuple[float, float]:
+        spread = np.maximum(np.diag(upper - lower)[[0, z]], 0)
+        centre, radius = (
+            known + (lower[0, z] + upper[0, z]) / 2,
+            np.sqrt(spread.prod()) / 2 + margin,
+        )
+        return float(part.scale * (centre - radius)), float(part.scale * (centre + radius))
+
+    if errors.estimate.nearly_admissible:
+        methods = {"hypercircle": ends(0 * errors.upper, errors.upper)}
+        methods["gallimard"] = ends(errors.lower, errors.upper)
+    else:
+        methods = {"cauchy-schwarz": ends(-errors.upper, errors.upper)}
+    interval = _intersection(part.scale * computed, methods)
+
+    # The product of the two norms is the least of (t primal^2 + adjoint^2 / t) / 2.
+    totals = errors.contributions_squared[[0, z]].sum(axis=1)
+    weights = np.divide(interval.half_width / 2, totals, out=np.zeros(2), where=totals > 0)
+    contributions = weights @ errors.contributions_squared[[0, z]]
+    reach = part.scale * (sizes[0] + norms[0]) * (sizes[z] + norms[z])
+    return OutputBounds(
+        interval, contributions, weights @ errors.gaps_squared[[0, z]], float(reach)
+    )

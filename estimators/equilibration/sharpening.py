@@ -1,0 +1,95 @@
+"""Lower the energy of an admissible stress by Airy functions. Every iterate stays admissible."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array
+
+from ...solver.arrays import Floats, chunks, sum_by, transposed
+from ...solver.fem.cholesky import Solver, factorise
+from ...solver.fem.iteration import descend
+from ...solver.loading.restraints import Restraints
+from .airy import AirySpace
+from .lifting import Lifting, products
+
+# The Airy functions that are linear make no stress; a shift this small removes them harmlessly.
+_SHIFT = 1e-11
+
+
+class Sharpener:
+    def __init__(self, restraints: Restraints, lifting: Lifting) -> None:
+        self.lifting = lifting
+        self.airy = airy = AirySpace(restraints, lifting.degree)
+        lifts, inner = lifting.reference.of_tractions, lifting.reference.inner
+        self._lifts = lifts = (
+            transposed(lifts.T.reshape(-1, 3, 2, airy.degree + 1)).reshape(-1, len(lifts)).T.copy()
+        )
+        own, mixed = products(lifts, lifts), products(lifts, inner)
+        count, size = airy.unknowns.shape
+        self.shapes, self.matrices = np.empty((count, size, size)), np.empty((count, size, size))
+        for part in chunks(count, 2 * size * size):
+            metrics = lifting.metrics[part].reshape(-1, 9)
+            energies = (metrics @ own).reshape(-1, size, size)
+            coupling = (metrics @ mixed).reshape(len(metrics), size, len(inner))
+            energies -= coupling @ (lifting.inner_flexibility[part] @ transposed(coupling))
+            self.shapes[part] = shapes = airy.shapes(part).reshape(-1, size, size)
+            self.matrices[part] = shapes @ energies @ transposed(shapes)
+
+    def improved(self, stresses: Floats, is_enough: Callable[[list[float]], bool]) -> Floats:
+        """By conjugate gradients, until the falls of the squared error in each step are enough."""
+        load = self._load(stresses)
+        return self._changed(stresses, descend(self._apply, self._precondition, load, is_enough))
+
+    def best(self, stresses: Floats) -> Floats:
+        """By a direct solve, which is linear in the stresses."""
+        return self._changed(stresses, self._factor(self._load(stresses)))
+
+    def _load(self, stresses: Floats) -> Floats:
+        on_tractions = self.lifting.strains(stresses) @ self._lifts.T
+        return -self._assembled(np.einsum("tij,tj->ti", self.shapes, on_tractions))
+
+    def _changed(self, stresses: Floats, amounts: Floats) -> Floats:
+        tractions = np.einsum("ti,tij->tj", amounts[self.airy.unknowns], self.shapes)
+        return self.lifting.relaxed(stresses + tractions @ self._lifts)
+
+    def _assembled(self, local: Floats) -> Floats:
+        return sum_by(self.airy.unknowns, local, self.airy.size)
+
+    def _apply(self, amounts: Floats) -> Floats:
+        return self._assembled(np.einsum("tij,tj->ti", self.matrices, amounts[self.airy.unknowns]))
+
+    @cached_property
+    def _block_inverses(self) -> list[Floats]:
+        mesh, inverses = self.airy.mesh, []
+        for owners, start, size in (
+            (mesh.triangles, 0, 3),
+            (mesh.side_edges, 9, self.airy.per_edge),
+        ):
+            spans = [slice(start + i * size, start + (i + 1) * size) for i in range(3)]
+            local = np.stack([self.matrices[:, span, span] for span in spans], axis=1)
+            blocks = sum_by(owners, local, owners.max() + 1)
+            diagonal = np.einsum("nii->ni", blocks)
+            diagonal += np.where(diagonal > 0, _SHIFT * diagonal, 1)
+            inverses.append(np.linalg.inv(blocks))
+        return inverses
+
+    def _precondition(self, residual: Floats) -> Floats:
+        parts = np.split(residual, [3 * len(self.airy.mesh.vertices)])
+        return np.concatenate(
+            [
+                np.einsum("nij,nj->ni", inverses, part.reshape(len(inverses), -1)).ravel()
+                for inverses, part in zip(self._block_inverses, parts, strict=True)
+            ]
+        )
+
+    @cached_property
+    def _factor(self) -> Solver:
+        unknowns, size = self.airy.unknowns, self.airy.size
+        first, second = np.tril_indices(unknowns.shape[1])
+        rows, columns = unknowns[:, first].ravel(), unknowns[:, second].ravel()
+        places = np.maximum(rows, columns), np.minimum(rows, columns)
+        lower = coo_array((self.matrices[:, first, second].ravel(), places), (size, size)).tocsc()
+        diagonal = lower.diagonal()
+        lower.setdiag(np.where(diagonal > 0, (1 + _SHIFT) * diagonal, 1))
+        return factorise(lower)

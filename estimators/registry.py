@@ -1,0 +1,49 @@
+"""Estimators by name, and the user's own behind the same interface."""
+
+from collections.abc import Callable
+from importlib import import_module
+
+import numpy as np
+
+from ..solver.arrays import Floats
+from ..solver.errors import InputError
+from ..solver.problem.entry import suggestion
+from ..solver.solution import Solution
+from .equilibration.equilibrator import cre
+from .estimate import Estimate, Estimator
+
+OwnEstimator = Callable[[Solution], Estimate | Floats]
+
+
+def estimators() -> dict[str, Estimator]:
+    families = (import_module(f".{name}", __package__) for name in ("papers", "recovery"))
+    return {"cre": cre} | {key: value for f in families for key, value in f.ESTIMATORS.items()}
+
+
+def estimator_for(choice: str | OwnEstimator) -> Estimator:
+    if callable(choice):
+        return lambda solution: _own_estimate(choice, solution)
+    name = choice.strip().casefold().replace("_", "-")
+    if name == "cre":
+        return cre
+    known = estimators()
+    if name not in known:
+        raise InputError(f"estimator: none is named {choice!r}; {suggestion(name, known)}")
+    return known[name]
+
+
+def _own_estimate(function: OwnEstimator, solution: Solution) -> Estimate:
+    """The function returns an `Estimate`, or the squared contributions of the first field."""
+    first = function(solution)
+    if isinstance(first, Estimate):
+        return first
+    others = [function(solution.with_fields([field])) for field in solution.fields[1:]]
+    count = len(solution.mesh.triangles)
+    for values in map(np.asarray, [first, *others]):
+        if values.shape != (count,) or not (np.isfinite(values) & (values >= 0)).all():
+            raise InputError(
+                f"estimator: it must return {count} finite squared contributions, one for each"
+                f" triangle and none negative, but returned the shape {values.shape}"
+            )
+    roots = np.sqrt(np.array([first, *others], float))
+    return Estimate(roots[:, :, None] * np.eye(len(roots))[:, None])
