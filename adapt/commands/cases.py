@@ -1,0 +1,20 @@
+"""certimesh cases"""
+
+import tomllib
+
+import click
+
+from ...cases import case_names, case_path
+
+
+@click.command("cases")
+@click.argument("name", required=False, type=click.Choice(case_names()), metavar="[NAME]")
+def command(name: str | None) -> None:
+    """List the bundled cases, or print the problem file of one."""
+    if name:
+        click.echo(case_path(name).read_text(encoding="utf-8"), nl=False)
+        return
+    width = max(map(len, case_names()))
+    for each in case_names():
+        title = tomllib.loads(case_path(each).read_text(encoding="utf-8")).get("title", "")
+        click.echo(f"{each:{width}}  {title}")

@@ -1,0 +1,44 @@
+"""certimesh run"""
+
+import json
+from typing import Any
+
+import click
+
+from .parameters import set_option
+
+
+@click.command("run")
+@click.argument("problem")
+@click.option("--tol", "tolerance", type=float, help="Relative tolerance.  [default: 0.01]")
+@click.option("--atol", type=float, help="Absolute tolerance.")
+@click.option("--output", "outputs", multiple=True, metavar="NAME", help="Refine for this output.")
+@click.option(
+    "--degree", type=int, metavar="1..4", help="Of the elements.  [default: the quickest]"
+)
+@click.option(
+    "--adjoint-degree", type=int, metavar="N", help="Solve the adjoints at a higher degree."
+)
+@click.option("--estimator", metavar="NAME", help="[default: cre]")
+@click.option("--strategy", metavar="NAME", help="optimal, bulk, maximum, uniform or bisection.")
+@click.option("--theta", type=float, help="The marking parameter.  [default: 0.5]")
+@click.option("--max-unknowns", type=int, metavar="N", help="The budget.  [default: 2000000]")
+@click.option("--unknowns", type=int, metavar="N", help="Find the best mesh of this size.")
+@click.option("--keep-mesh", is_flag=True, default=None, help="Bound the geometry file's own mesh.")
+@click.option("--every-step", is_flag=True, default=None, help="Check and bound on every mesh.")
+@click.option("--mesher", metavar="NAME", help="triangle or meshpy.")
+@click.option("--scheme", metavar="NAME", help="In time: quadratic or backward-euler.")
+@click.option("--time-steps", type=int, metavar="N", help="In time: the steps to begin with.")
+@set_option
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON, and nothing else.")
+def command(problem: str, parameters: dict[str, float], as_json: bool, **options: Any) -> None:
+    """Refine until the tolerance is met. PROBLEM is a file or a bundled case."""
+    from ..running import load, run
+    from ..terminal import StepTable, closing_lines
+
+    options["outputs"] = options["outputs"] or None
+    result = run(load(problem, parameters), on_step=StepTable(), **options)
+    click.echo("\n".join(closing_lines(result)), err=as_json)
+    if as_json:
+        click.echo(json.dumps(result.to_dict(), indent=1))
+    click.get_current_context().exit(result.exit_status)

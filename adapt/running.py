@@ -1,0 +1,42 @@
+"""Load a problem, and run it to its end."""
+
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..cases import case_names, case_path
+from ..solver.errors import InputError
+from ..solver.problem.entry import suggestion
+from ..solver.problem.file import read_problem
+from ..solver.problem.problem import Problem
+from .loop import Loop
+from .result import Result, Step
+
+
+def load(source: str | PathLike[str], parameters: Mapping[str, float] | None = None) -> Problem:
+    """A problem file, or a bundled case by name. `parameters` replace the file's own."""
+    path = Path(source)
+    if not path.is_file() and str(source) in case_names():
+        path = case_path(str(source))
+    elif not path.exists():
+        near = "" if path.suffix else f"; {suggestion(str(source), case_names())}"
+        raise InputError(f"{str(source)!r} is neither a file nor a bundled case{near}")
+    return read_problem(path, parameters)
+
+
+def run(
+    problem: Problem, *, on_step: Callable[[Step], None] | None = None, **options: Any
+) -> Result:
+    """Refine until the tolerance is met. The keywords are the flags of `certimesh run`."""
+    steps = Loop(problem, **options).steps()
+    step = next(steps)
+    while True:
+        try:
+            if on_step:
+                on_step(step)
+        except KeyboardInterrupt as interrupt:
+            step = step if step.stop else steps.throw(interrupt)
+        if step.stop:
+            return step.result()
+        step = next(steps)

@@ -1,0 +1,62 @@
+"""Strategies by name, and from a strategy's answer to the next mesh."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...solver.errors import InputError
+from ...solver.meshing.generate import refined
+from ...solver.meshing.mesh import Mesh
+from ...solver.meshing.opening import open_mesh
+from ...solver.meshing.triangulation import Triangulation
+from ...solver.problem.entry import suggestion
+from .demand import Demand, Strategy
+from .marking import bisection, bulk, maximum, uniform
+from .optimal import optimal
+
+STRATEGIES: dict[str, Strategy] = {
+    "optimal": optimal,
+    "bulk": bulk,
+    "maximum": maximum,
+    "uniform": uniform,
+    "bisection": bisection,
+}
+# A marked triangle is replaced by about four.
+_MARKED_SHARE = 0.35
+
+
+class OverBudget(Exception):
+    """The next mesh would have too many unknowns."""
+
+
+def strategy_for(choice: str | Strategy) -> Strategy:
+    if callable(choice):
+        return choice
+    name = choice.strip().casefold()
+    if name not in STRATEGIES:
+        raise InputError(f"strategy: none is named {choice!r}; {suggestion(name, STRATEGIES)}")
+    return STRATEGIES[name]
+
+
+def next_mesh(strategy: Strategy, demand: Demand) -> Mesh:
+    answer, mesh = strategy(demand), demand.mesh
+    if not isinstance(answer, Triangulation):
+        values: NDArray[Any] = np.asarray(answer)
+        old = mesh.triangulation
+        if values.shape != mesh.areas.shape or not (values.dtype == bool or (values > 0).all()):
+            raise InputError(
+                f"strategy: it must return {len(mesh.areas)} flags or positive areas, one for each"
+                f" triangle, but returned the shape {values.shape}"
+            )
+        if values.dtype == bool:
+            values = np.where(values, _MARKED_SHARE * mesh.areas, np.inf)
+        largest = np.full(len(old.triangles), np.inf)
+        np.minimum.at(largest, mesh.parents, values)
+        if (old.areas / largest).sum() * demand.degree**2 > demand.max_unknowns:
+            raise OverBudget
+        answer = refined(old, largest)
+    new = open_mesh(answer)
+    if new.unknowns(demand.degree) > demand.max_unknowns:
+        raise OverBudget
+    return new

@@ -1,0 +1,127 @@
+"""The sizes at which every new triangle would carry the same error (Ladevèze and Pelle).
+
+A triangle's contribution goes as area^(p + 1), or as area^s at a singular vertex of order s.
+Round such a vertex the area grows as r^(2 - 2 s / (p + 1)). The gap beside a chord goes as its
+length cubed.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...solver.arrays import Floats, length
+from ...solver.meshing.generate import TRIANGLES_PER_AREA, SizeField
+from ...solver.meshing.mesh import Mesh
+from .corners import Corners
+from .demand import Goal
+
+_MOST_COARSENING = 8.0
+# Each new chord brings about this many triangles, which grade from it into the part.
+_TRIANGLES_PER_CHORD = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing:
+    """The prediction for one goal. A `level` is the contribution of each new triangle."""
+
+    mesh: Mesh
+    degree: int
+    corners: Corners
+    goal: Goal
+
+    @cached_property
+    def _errors(self) -> Floats:
+        return np.maximum(self.goal.contributions - self.goal.gaps, 0)
+
+    @cached_property
+    def _weights(self) -> Floats:
+        """Each triangle's error^(1 / (p + 1)), without the scatter that its own shape causes."""
+        mesh, power = self.mesh, self.degree + 1
+        corners = mesh.triangles.ravel()
+        # Weight per area, in the mean that keeps the error of each patch.
+        densities = np.bincount(corners, np.repeat(self._errors, 3))
+        densities /= np.bincount(corners, np.repeat(self._areas**power, 3))
+        weights = (densities[mesh.triangles] ** (1 / power)).mean(axis=1) * self._areas
+        own = self._errors ** (1 / power)
+        near = np.zeros(len(mesh.vertices), bool)
+        near[self.corners.vertices] = True
+        return np.where(near[mesh.triangles].any(axis=1), own, np.sqrt(own * weights))
+
+    @cached_property
+    def _areas(self) -> Floats:
+        return self.mesh.areas / self.mesh.areas.max()
+
+    @cached_property
+    def _scatter(self) -> float:
+        """A new mesh scatters as the old one does, and so has more error than its weights say."""
+        smooth = (self._weights ** (self.degree + 1)).sum()
+        return float(np.clip(self._errors.sum() / smooth, 1, 2)) if smooth else 1.0
+
+    def pieces(self, level: float) -> Floats:
+        """(triangles,): into how many each is cut, by the law of smooth solutions."""
+        return np.maximum(self._weights / level ** (1 / (self.degree + 1)), 1 / _MOST_COARSENING)
+
+    def chord_pieces(self, level: float) -> Floats:
+        """(triangles,): into how many the chord beside each is cut, where that costs least."""
+        return np.cbrt(2 * self.goal.gaps / (self.degree * _TRIANGLES_PER_CHORD * level))
+
+    def forecast(self, level: float) -> tuple[float, float]:
+        """The number of triangles, and the sum of their contributions."""
+        pieces = self.pieces(level)
+        error = (self._weights ** (self.degree + 1) / pieces**self.degree).sum()
+        at_corners = pieces[self.corners.triangles]
+        graded = np.maximum(at_corners - 1, 0) @ ((self.degree + 1) / self.corners.orders - 1)
+        chords = self.chord_pieces(level).sum() * _TRIANGLES_PER_CHORD
+        error = self._scatter * (error + level * graded) + level * chords * self.degree / 2
+        return float(pieces.sum() + graded + chords), float(error)
+
+    def level_for(self, wanted: float, which: int) -> float:
+        """At which entry `which` of the forecast, nearly a power of the level, is `wanted`."""
+        level = float(self.goal.contributions.mean())
+        power = (-1.0, self.degree)[which] / (self.degree + 1)
+        for _ in range(8):
+            level *= float(np.clip(wanted / self.forecast(level)[which], 1e-6, 1e6)) ** (1 / power)
+        return level
+
+    def tip_pieces(self, level: float) -> Floats:
+        """For each of the corners' triangles: its area over that of those that replace it there."""
+        ratios = self._errors[self.corners.triangles] / level
+        return np.maximum(
+            np.minimum(ratios, 1e12) ** (1 / np.maximum(self.corners.orders, 0.1)), 1e-3
+        )
+
+
+def size_field(
+    mesh: Mesh, degree: int, corners: Corners, pieces: Floats, tips: Floats
+) -> SizeField:
+    """pieces and tips: as from `Sizing`."""
+    areas = TRIANGLES_PER_AREA * mesh.areas / pieces
+    centroids = mesh.vertices[mesh.triangles].mean(axis=1)
+    tree = KDTree(centroids, balanced_tree=False, compact_nodes=False)
+    # The most singular of a triangle's corners rules it.
+    rank = np.argsort(tips)
+    graded = np.full(len(areas), -1)
+    graded[corners.triangles[rank]] = rank
+    apexes = mesh.vertices[corners.vertices]
+    reaches = length(centroids[corners.triangles] - apexes)
+    powers = 2 - 2 * corners.orders / (degree + 1)
+    floors = np.full(len(mesh.vertices), np.inf)
+    np.minimum.at(
+        floors, corners.vertices, TRIANGLES_PER_AREA * mesh.areas[corners.triangles] / tips
+    )
+    floors = floors[corners.vertices]
+
+    def field(points: Floats) -> Floats:
+        nearest = tree.query(points)[1]
+        wanted = areas[nearest]
+        near = np.flatnonzero(graded[nearest] >= 0)
+        corner = graded[nearest[near]]
+        shrink = (length(points[near] - apexes[corner]) / reaches[corner]) ** powers[corner]
+        wanted[near] = np.maximum(
+            wanted[near] * np.minimum(shrink, 2), np.minimum(floors[corner], wanted[near])
+        )
+        return wanted
+
+    return field

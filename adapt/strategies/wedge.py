@@ -1,0 +1,57 @@
+"""The order s of the strongest singularity r^s U(angle) that a corner can have.
+
+Putting that form into the equations of elasticity leaves a quadratic eigenproblem along the angle,
+which a few cubic elements solve well enough for grading a mesh.
+"""
+
+import numpy as np
+from scipy.linalg import null_space
+
+from ...solver.arrays import Floats
+
+_NODES = np.linspace(0, 1, 4)
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+_POINTS, _WEIGHTS = (_POINTS + 1) / 2, _WEIGHTS / 2
+_FIT = np.linalg.inv(np.vander(_NODES, increasing=True))
+_VALUES = np.vander(_POINTS, 4, increasing=True) @ _FIT
+_SLOPES = np.vander(_POINTS, 3, increasing=True) * [1, 2, 3] @ _FIT[1:]
+# Below this an eigenvalue is a translation, seen through the error of the elements.
+_WEAKEST = 0.04
+
+
+def singular_order(angles: Floats, hooke: Floats, projectors: Floats | None) -> float:
+    """angles: (sectors + 1,), rising. hooke: (sectors, 3, 3).
+    projectors: (2, 2, 2) onto what is fixed on the first and last ray; None inside the material.
+    """
+    widths = np.diff(angles)
+    at = angles[:-1, None] + widths[:, None] * _POINTS
+    cos, sin = np.cos(at), np.sin(at)
+    radial = _strains(_VALUES, cos, sin)
+    turning = _strains(_SLOPES, -sin / widths[:, None], cos / widths[:, None])
+    size = 6 * len(widths) + 2
+    places = 6 * np.arange(len(widths))[:, None] + np.arange(8)
+
+    def energy(first: Floats, second: Floats) -> Floats:
+        local = np.einsum("s,q,sqia,sqib->sab", widths, _WEIGHTS, first, hooke[:, None] @ second)
+        matrix = np.zeros((size, size))
+        np.add.at(matrix, (places[:, :, None], places[:, None]), local)
+        return allowed.T @ matrix @ allowed
+
+    ties = np.zeros((4, size))
+    if projectors is None:
+        ties[:2, :2], ties[:2, -2:] = np.eye(2), -np.eye(2)
+    else:
+        ties[:2, :2], ties[2:, -2:] = projectors
+    allowed = null_space(ties, rcond=1e-6)
+    mass, mixed = energy(radial, radial), energy(radial, turning)
+    lower = np.linalg.solve(mass, np.hstack([energy(turning, turning), mixed.T - mixed]))
+    count = len(mass)
+    orders = np.linalg.eigvals(np.vstack([np.eye(count, 2 * count, count), lower])).real
+    return float(orders[orders > _WEAKEST].min())
+
+
+def _strains(shapes: Floats, x: Floats, y: Floats) -> Floats:
+    """(sectors, points, 3, 8): each shape function's strain, were its gradient along (x, y)."""
+    zero = np.zeros_like(x)
+    maps = np.moveaxis(np.array([[x, zero], [zero, y], [y, x]]), (0, 1), (2, 3))
+    return np.einsum("sqic,qn->sqinc", maps, shapes).reshape(*x.shape, 3, 8)
