@@ -63,7 +63,7 @@ def _linear(errors: Errors, part: Part) -> OutputBounds:
     primal, adjoint = solution.fields[0], solution.fields[z]
     works = adjoint.loads.forces(solution.space) * primal.displacement
     residual_works = errors.residual(0) * adjoint.displacement
-    computed = works.sum()
+    computed = works.sum() + part.offset
     if part.heat is not None:
         computed += part.heat @ temperature_moments(solution.mesh)[0]
     known = computed + residual_works.sum() - errors.reaction_work(z)

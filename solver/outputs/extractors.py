@@ -26,7 +26,7 @@ _STRESSES = {
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """scale * (work of the case on u + sum over faces of heat * integral of the temperature).
+    """scale * (offset + work of the case on u + sum over faces of heat * integral of the temperature).
 
     A case with prescribed displacements stands for the work of the reactions on their opposite.
     """
@@ -34,6 +34,7 @@ class Part:
     case: LoadCase
     scale: float = 1.0
     heat: Floats | None = None
+    offset: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
