@@ -1,0 +1,16 @@
+"""certimesh verify"""
+
+import click
+
+
+@click.command("verify")
+@click.argument("folder", metavar="DIR")
+def command(folder: str) -> None:
+    """Check a saved certificate again, with no solve and no mesher."""
+    from ..cli import printable
+    from ..saving.verifying import verify
+
+    verification = verify(folder)
+    for line in verification.lines():
+        click.echo(printable(line))
+    click.get_current_context().exit(0 if verification else 1)
