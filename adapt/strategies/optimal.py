@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...solver.arrays import Flags, Floats
-from ...solver.meshing.generate import fresh_mesh
+from ...solver.meshing.graded import graded_mesh
 from ...solver.meshing.triangulation import Triangulation
 from .corners import singular_corners
 from .demand import Demand
 from .marking import bulk
-from .sizing import Sizing, size_field
+from .sizing import Sizing, sizes_for
 
 # Of a squared error: aim a little below the tolerance, and trust the law over only so long a way.
 AIM = 0.93**2
@@ -59,7 +59,7 @@ def _within_budget(demand: Demand, sizings: list[Sizing], levels: Floats) -> Tri
         if count > room:
             levels = levels * (count / room) ** (degree + 1)
             demand.memory["at_budget"] = True
-        made = _mesh_for(sizings, levels)
+        made = graded_mesh(demand.mesh.domain, sizes_for(sizings, levels))
         edges = (3 * len(made.triangles) + len(made.segments)) / 2
         unknowns = 2 * (
             len(made.vertices) + len(made.segments) + (degree - 1) * (edges + len(made.segments))
@@ -69,14 +69,3 @@ def _within_budget(demand: Demand, sizings: list[Sizing], levels: Floats) -> Tri
             break
         count = room * unknowns / (0.93 * demand.max_unknowns)
     return made
-
-
-def _mesh_for(sizings: list[Sizing], levels: Floats) -> Triangulation:
-    pairs = list(zip(sizings, levels, strict=True))
-    pieces, tips, chords = (
-        np.max([wish(sizing, level) for sizing, level in pairs], axis=0)
-        for wish in (Sizing.pieces, Sizing.tip_pieces, Sizing.chord_pieces)
-    )
-    first = sizings[0]
-    field = size_field(first.mesh, first.degree, first.corners, np.maximum(pieces, chords**2), tips)
-    return fresh_mesh(first.mesh.domain, field)

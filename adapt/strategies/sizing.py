@@ -11,12 +11,15 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...solver.arrays import Floats, length
-from ...solver.meshing.generate import TRIANGLES_PER_AREA, SizeField
+from ...solver.arrays import Floats, length, ranks_within
+from ...solver.meshing.generate import TRIANGLES_PER_AREA
+from ...solver.meshing.graded import Cuts, Sizes
 from ...solver.meshing.mesh import Mesh
+from ...solver.meshing.topology import segment_sides
 from .corners import Corners
 from .demand import Goal
 
+P: dict = {}
 _MOST_COARSENING = 8.0
 # Each new chord brings about this many triangles, which grade from it into the part.
 _TRIANGLES_PER_CHORD = 4.0
@@ -87,41 +90,64 @@ class Sizing:
 
     def tip_pieces(self, level: float) -> Floats:
         """For each of the corners' triangles: its area over that of those that replace it there."""
-        ratios = self._errors[self.corners.triangles] / level
+        ratios = self._errors[self.corners.triangles] / level * P.get("tip", 1.0)
         return np.maximum(
             np.minimum(ratios, 1e12) ** (1 / np.maximum(self.corners.orders, 0.1)), 1e-3
         )
 
 
-def size_field(
-    mesh: Mesh, degree: int, corners: Corners, pieces: Floats, tips: Floats
-) -> SizeField:
-    """pieces and tips: as from `Sizing`."""
+def sizes_for(sizings: list[Sizing], levels: Floats) -> Sizes:
+    """Everywhere the finest that any goal asks for."""
+    pieces, tips, chords = (
+        np.max([wish(sizing, level) for sizing, level in zip(sizings, levels, strict=True)], axis=0)
+        for wish in (Sizing.pieces, Sizing.tip_pieces, Sizing.chord_pieces)
+    )
+    mesh, corners, degree = sizings[0].mesh, sizings[0].corners, sizings[0].degree
     areas = TRIANGLES_PER_AREA * mesh.areas / pieces
     centroids = mesh.vertices[mesh.triangles].mean(axis=1)
     tree = KDTree(centroids, balanced_tree=False, compact_nodes=False)
+    origins = mesh.origins[corners.vertices]
+    tip_areas = np.full(len(mesh.domain.vertices), np.inf)
+    np.minimum.at(tip_areas, origins, TRIANGLES_PER_AREA * mesh.areas[corners.triangles] / tips)
     # The most singular of a triangle's corners rules it.
-    rank = np.argsort(tips)
-    graded = np.full(len(areas), -1)
-    graded[corners.triangles[rank]] = rank
+    rank = np.argsort(-tip_areas[origins])
+    ruling = np.full(len(areas), -1)
+    ruling[corners.triangles[rank]] = rank
     apexes = mesh.vertices[corners.vertices]
-    reaches = length(centroids[corners.triangles] - apexes)
+    reaches = P.get("reach", 1.0) * length(centroids[corners.triangles] - apexes)
     powers = 2 - 2 * corners.orders / (degree + 1)
-    floors = np.full(len(mesh.vertices), np.inf)
-    np.minimum.at(
-        floors, corners.vertices, TRIANGLES_PER_AREA * mesh.areas[corners.triangles] / tips
-    )
-    floors = floors[corners.vertices]
 
     def field(points: Floats) -> Floats:
         nearest = tree.query(points)[1]
         wanted = areas[nearest]
-        near = np.flatnonzero(graded[nearest] >= 0)
-        corner = graded[nearest[near]]
+        near = np.flatnonzero(ruling[nearest] >= 0)
+        corner = ruling[nearest[near]]
         shrink = (length(points[near] - apexes[corner]) / reaches[corner]) ** powers[corner]
-        wanted[near] = np.maximum(
-            wanted[near] * np.minimum(shrink, 2), np.minimum(floors[corner], wanted[near])
-        )
+        wanted[near] = np.maximum(wanted[near] * shrink, tip_areas[origins[corner]])
         return wanted
 
-    return field
+    return Sizes(field, tip_areas, _arc_cuts(mesh, chords))
+
+
+def _arc_cuts(mesh: Mesh, chord_pieces: Floats) -> Cuts:
+    """Vertices along each arc, as dense as each old chord asks for."""
+    old = mesh.triangulation
+    if not len(old.chords):
+        return np.empty(0, int), np.empty(0)
+    # A hole's chord has two triangles beside it, each with half of its gap.
+    by_parent = np.cbrt(np.bincount(mesh.parents, chord_pieces**3, len(old.triangles)))
+    sides = segment_sides(old.triangles, old.segments[old.chords])
+    pieces = np.maximum(np.where(sides >= 0, by_parent[sides // 3], 0).max(axis=1), 0.25)
+    ids, ends = old.segment_ids[old.chords], old.vertices[old.segments[old.chords].T]
+    spans = np.sort(np.column_stack([old.chord_arcs.nearest(end)[0] for end in ends]), axis=1)
+    order = np.lexsort((spans[:, 0], ids))
+    arcs, arc_of = np.unique(ids[order], return_inverse=True)
+    totals = np.bincount(arc_of, pieces[order])
+    counts = np.ceil(totals).astype(int)
+    new_arcs = np.repeat(np.arange(len(arcs)), counts - 1)
+    wanted = (np.cumsum(totals) - totals)[new_arcs]
+    wanted += (ranks_within(counts - 1) + 1) * (totals / counts)[new_arcs]
+    places = np.interp(
+        wanted, np.r_[0, np.cumsum(pieces[order])], np.r_[0, arc_of + spans[order, 1]]
+    )
+    return arcs[new_arcs], places - new_arcs

@@ -1,0 +1,81 @@
+"""A mesh that owes nothing to any earlier one, made for given sizes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import MeshingError
+from ..geometry.domain import Domain
+from .generate import SizeField, refined, smallest_area
+from .triangulation import Triangulation, connected, shut_segments, skeleton
+
+Cuts = tuple[Ints, Floats]
+_MOST_PASSES = 60
+_LARGEST_SPLIT = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    """tip_areas: the largest area that may touch each of the domain's vertices, or infinity.
+    arc_cuts: (segments, fractions) of vertices that the arcs must have."""
+
+    field: SizeField
+    tip_areas: Floats
+    arc_cuts: Cuts = (np.empty(0, int), np.empty(0))
+
+
+def graded_mesh(domain: Domain, sizes: Sizes) -> Triangulation:
+    tip_areas = np.maximum(sizes.tip_areas, 4 * smallest_area(domain))
+    try:
+        start = _cut_skeleton(domain, _with_tip_cuts(domain, sizes.arc_cuts, tip_areas))
+        return _approached(start, sizes.field, tip_areas)
+    except MeshingError:
+        # In a thin ligament the shorter chords of one arc can cross those of another.
+        return _approached(skeleton(domain), sizes.field, tip_areas)
+
+
+def _approached(mesh: Triangulation, field: SizeField, tip_areas: Floats) -> Triangulation:
+    """A triangle samples the field at one point, so it is cut only so far in each pass."""
+    mesh = refined(mesh, np.full(len(mesh.triangles), np.inf))
+    at_tips = np.r_[tip_areas, np.inf]
+    for slack in (4.0, 1.0):
+        for _ in range(_MOST_PASSES):
+            wanted = slack * np.maximum(field(mesh.centroids), smallest_area(mesh.domain))
+            touching = at_tips[np.minimum(mesh.triangles, len(tip_areas))].min(axis=1)
+            excess = (mesh.areas / np.minimum(wanted, touching)).max()
+            if excess <= slack:
+                break
+            wanted = np.minimum(wanted, np.maximum(touching, mesh.areas / 2))
+            mesh = refined(mesh, np.maximum(wanted, mesh.areas / _LARGEST_SPLIT))
+            if excess <= _LARGEST_SPLIT:
+                break
+    return mesh
+
+
+def _with_tip_cuts(domain: Domain, arc_cuts: Cuts, tip_areas: Floats) -> Cuts:
+    """One vertex close to a tip makes Triangle grade down to it with the fewest triangles."""
+    reach = np.sqrt(tip_areas)[domain.segments] / domain.pieces.lengths[:, None]
+    reach[reach > 0.2] = 0
+    arcs, fractions = arc_cuts
+    apart = (fractions > 2 * reach[arcs, 0]) & (1 - fractions > 2 * reach[arcs, 1])
+    segments, ends = np.nonzero(reach)
+    near = np.abs(ends - reach[segments, ends])
+    return np.r_[arcs[apart], segments], np.r_[fractions[apart], near]
+
+
+def _cut_skeleton(domain: Domain, cuts: Cuts) -> Triangulation:
+    whole = np.arange(len(domain.segments))
+    shut = np.setdiff1d(whole[shut_segments(domain, domain.segments, whole)], cuts[0])
+    cut_ids, fractions = np.r_[cuts[0], shut], np.r_[cuts[1], np.full(len(shut), 0.5)]
+    vertices = np.concatenate([domain.vertices, domain.pieces[cut_ids].at(fractions)])
+    ids = np.r_[whole, cut_ids]
+    starts = np.r_[domain.segments[:, 0], len(domain.vertices) + np.arange(len(cut_ids))]
+    order = np.lexsort((np.r_[np.zeros(len(whole)), fractions], ids))
+    ids, starts = ids[order], starts[order]
+    is_last = np.r_[ids[1:] != ids[:-1], True]
+    ends = np.where(is_last, domain.segments[ids, 1], np.roll(starts, -1))
+    mesh = connected(domain, vertices, np.column_stack([starts, ends]), ids)
+    if fault := mesh.fault():
+        raise MeshingError(fault)
+    return mesh
