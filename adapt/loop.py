@@ -20,8 +20,8 @@ from .degree import chosen_degree
 from .options import Options
 from .result import Assessment, Record, Step, Stop
 from .stopping import Progress, verdict
-from .strategies.demand import Demand
-from .strategies.registry import OverBudget, next_mesh, strategy_for
+from .strategies.demand import Demand, OverBudget
+from .strategies.registry import next_mesh, strategy_for
 from .targets import judged, targets_of
 
 # Below this excess of a squared error, a sharper bound on the same mesh may already be enough.
@@ -39,8 +39,9 @@ class Loop:
         self.targets = targets_of(problem, options, keywords.get("tolerance") is not None)
         self.degree = chosen_degree(self.model.domain, options, self.targets)
         self.budget = min(options.max_unknowns, options.unknowns or options.max_unknowns)
-        if options.unknowns and not (keywords.get("tolerance") or keywords.get("atol")):
-            self.targets = [replace(target, tolerance=1e-9, atol=0.0) for target in self.targets]
+        # The best mesh of a size is found by aiming beyond it.
+        beyond = [replace(target, tolerance=1e-9, atol=0.0) for target in self.targets]
+        self._aims = beyond if options.unknowns else self.targets
         self.analysis: Analysis = ElasticAnalysis(self.model, options, self.degree, estimator)
         if problem.time is not None:
             from .viscous import viscous_analysis
@@ -94,14 +95,14 @@ class Loop:
 
     def _decided(self, assessment: Assessment) -> tuple[Assessment, Stop | None]:
         bounds = assessment.bounds
-        is_met = all(target.is_met(bounds) for target in self.targets)
+        is_met = all(target.is_met(bounds) for target in self._aims)
         is_near = assessment.solution.rough and all(
-            target.goal(bounds).excess < _WITHIN_REACH for target in self.targets
+            target.goal(bounds).excess < _WITHIN_REACH for target in self._aims
         )
         if not (is_met or is_near or self.options.every_step):
             return assessment, None
         assessment = self.analysis.completed(assessment)
-        return assessment, verdict(assessment.bounds, self.targets)
+        return assessment, verdict(assessment.bounds, self._aims)
 
     def _following(self, assessment: Assessment) -> tuple[Mesh, Stop | None]:
         mesh, solution = assessment.solution.mesh, assessment.solution
@@ -109,9 +110,9 @@ class Loop:
             return mesh, Stop(
                 "budget", "the mesh was kept as it is, and does not meet the tolerance"
             )
-        if stop := self._progress.stop(assessment, self.targets):
+        if stop := self._progress.stop(assessment, self._aims):
             return mesh, stop
-        goals = self.analysis.goals(assessment, self.targets)
+        goals = self.analysis.goals(assessment, self._aims)
         if not goals:
             return mesh, None
         demand = Demand(

@@ -13,6 +13,10 @@ from ...solver.meshing.mesh import Mesh
 from ...solver.meshing.triangulation import Triangulation
 
 
+class OverBudget(Exception):
+    """A better mesh would have too many unknowns."""
+
+
 @dataclass(frozen=True, eq=False)
 class Goal:
     """contributions: (triangles,), whose sum must come down to `allowed`. They are squared errors,

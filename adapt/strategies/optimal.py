@@ -4,68 +4,74 @@ import numpy as np
 
 from ...solver.arrays import Flags, Floats
 from ...solver.meshing.graded import graded_mesh
+from ...solver.meshing.opening import open_mesh
 from ...solver.meshing.triangulation import Triangulation
 from .corners import singular_corners
-from .demand import Demand
+from .demand import Demand, OverBudget
 from .marking import bulk
 from .sizing import Sizing, sizes_for
 
 # Of a squared error: aim a little below the tolerance, and trust the law over only so long a way.
-AIM = 0.93**2
-LONGEST_STRIDE = 12.0**2
+_AIM = 0.94**2
+_LONGEST_STRIDE = 12.0**2
+_SHORTEST_LAST_STRIDE = 3.0**2
 _MOST_SETBACKS = 3
 
 
 def optimal(demand: Demand) -> Triangulation | Flags:
-    memory = demand.memory
+    """The memory's `expected` is the excess that the new mesh should have."""
+    memory, excess = demand.memory, demand.excess
+    if memory.get("spent"):
+        raise OverBudget
+    expected = memory.get("expected", np.inf)
     # A prediction that fell short is followed by one that aims lower; after several, by marking.
-    if memory.get("expected", np.inf) < 1 or demand.excess > 3 * memory.get("expected", np.inf):
-        memory["setbacks"] = memory.get("setbacks", 0) + (demand.excess > 0.5 * memory["excess"])
-        memory["aim"] = 0.9 * memory.get("aim", AIM)
+    if expected < 1 or excess > 3 * expected:
+        memory["setbacks"] = memory.get("setbacks", 0) + (excess > memory["excess"] / 2)
+        memory["aim"] = 0.9 * memory.get("aim", _AIM)
     if memory.get("setbacks", 0) >= _MOST_SETBACKS:
-        memory.update(expected=0.0, excess=demand.excess)
+        memory.update(expected=0.0, excess=excess)
         return bulk(demand)
-    aim = memory.get("aim", AIM)
-    strides = max(1, np.ceil(np.log(demand.excess / aim) / np.log(LONGEST_STRIDE)))
-    # Short strides come last, where they are the surest; long ones first, where they are cheap.
-    reduction = (
-        demand.excess / aim if strides == 1 else min(LONGEST_STRIDE, demand.excess / aim / 6)
-    )
-    memory.update(expected=demand.excess / reduction, excess=demand.excess)
+    aim = memory.get("aim", _AIM)
+    reduction = excess / aim
+    if reduction > _LONGEST_STRIDE:
+        reduction = min(_LONGEST_STRIDE, reduction / _SHORTEST_LAST_STRIDE)
+    memory.update(expected=excess / reduction, excess=excess)
     corners = singular_corners(demand)
-    sizings = [
-        Sizing(demand.mesh, demand.degree, corners, goal)
-        for goal in demand.goals
-        if goal.contributions.any()
-    ]
-    levels = np.array(
-        [
-            sizing.level_for(
-                sizing.goal.contributions.sum()
-                / min(reduction, max(sizing.goal.excess / aim, 0.01)),
-                1,
-            )
-            for sizing in sizings
-        ]
-    )
+    goals = [goal for goal in demand.goals if goal.contributions.any()]
+    if not goals:
+        return bulk(demand)
+    sizings = [Sizing(demand.mesh, demand.degree, corners, goal) for goal in goals]
+    # A goal that is met with room to spare may give some of it up.
+    reductions = [min(reduction, max(goal.excess / aim, 0.01)) for goal in goals]
+    levels = np.array(list(map(Sizing.level_for, sizings, reductions)))
     return _within_budget(demand, sizings, levels)
 
 
 def _within_budget(demand: Demand, sizings: list[Sizing], levels: Floats) -> Triangulation:
-    degree = demand.degree
-    room = 0.95 * demand.max_unknowns / degree**2
-    count = max(sizing.forecast(level)[0] for sizing, level in zip(sizings, levels, strict=True))
-    for _ in range(6):
-        if count > room:
-            levels = levels * (count / room) ** (degree + 1)
-            demand.memory["at_budget"] = True
-        made = graded_mesh(demand.mesh.domain, sizes_for(sizings, levels))
-        edges = (3 * len(made.triangles) + len(made.segments)) / 2
-        unknowns = 2 * (
-            len(made.vertices) + len(made.segments) + (degree - 1) * (edges + len(made.segments))
-        )
-        unknowns += (degree - 1) * (degree - 2) * len(made.triangles)
-        if unknowns <= demand.max_unknowns:
+    """The mesh of those levels, or else the best one that nearly fills the budget."""
+    degree, budget = demand.degree, demand.max_unknowns
+
+    def made_for(scale: float) -> Triangulation:
+        return graded_mesh(demand.mesh.domain, sizes_for(sizings, scale * levels))
+
+    # The unknowns are about degree^2 a triangle, and the triangles go as level^(-1 / (degree + 1)).
+    foreseen = degree**2 * max(map(Sizing.triangles, sizings, levels))
+    scale = max(foreseen / (0.95 * budget), 1.0) ** (degree + 1)
+    made = made_for(scale)
+    if scale == 1 and (degree + 2) ** 2 * len(made.triangles) <= budget:
+        return made
+    best, most = made, 0
+    for _ in range(5):
+        unknowns = open_mesh(made).unknowns(degree)
+        if unknowns <= budget and scale == 1:
+            return made
+        if most < unknowns <= budget:
+            best, most = made, unknowns
+        if most >= 0.93 * budget:
             break
-        count = room * unknowns / (0.93 * demand.max_unknowns)
-    return made
+        scale = max(scale * (unknowns / (0.97 * budget)) ** (degree + 1), 1.0)
+        made = made_for(scale)
+    if most < 1.1 * demand.mesh.unknowns(degree):
+        raise OverBudget
+    demand.memory.update(spent=True, expected=0.0)
+    return best

@@ -11,7 +11,7 @@ from ...solver.meshing.mesh import Mesh
 from ...solver.meshing.opening import open_mesh
 from ...solver.meshing.triangulation import Triangulation
 from ...solver.problem.entry import suggestion
-from .demand import Demand, Strategy
+from .demand import Demand, OverBudget, Strategy
 from .marking import bisection, bulk, maximum, uniform
 from .optimal import optimal
 
@@ -24,10 +24,6 @@ STRATEGIES: dict[str, Strategy] = {
 }
 # A marked triangle is replaced by about four.
 _MARKED_SHARE = 0.35
-
-
-class OverBudget(Exception):
-    """The next mesh would have too many unknowns."""
 
 
 def strategy_for(choice: str | Strategy) -> Strategy:

@@ -19,8 +19,11 @@ from ...solver.meshing.topology import segment_sides
 from .corners import Corners
 from .demand import Goal
 
-P: dict = {}
 _MOST_COARSENING = 8.0
+# Both were tuned on the bundled cases. The triangles that replace one at a singular vertex are
+# mostly smooth ones, with less error; and those at the very tip are dearer to improve than others.
+_RING_WEIGHT = 0.8
+_TIP_LEVEL = 3.0
 # Each new chord brings about this many triangles, which grade from it into the part.
 _TRIANGLES_PER_CHORD = 4.0
 
@@ -48,6 +51,7 @@ class Sizing:
         densities /= np.bincount(corners, np.repeat(self._areas**power, 3))
         weights = (densities[mesh.triangles] ** (1 / power)).mean(axis=1) * self._areas
         own = self._errors ** (1 / power)
+        own[self.corners.triangles] *= _RING_WEIGHT ** (self.degree - 1)
         near = np.zeros(len(mesh.vertices), bool)
         near[self.corners.vertices] = True
         return np.where(near[mesh.triangles].any(axis=1), own, np.sqrt(own * weights))
@@ -55,12 +59,6 @@ class Sizing:
     @cached_property
     def _areas(self) -> Floats:
         return self.mesh.areas / self.mesh.areas.max()
-
-    @cached_property
-    def _scatter(self) -> float:
-        """A new mesh scatters as the old one does, and so has more error than its weights say."""
-        smooth = (self._weights ** (self.degree + 1)).sum()
-        return float(np.clip(self._errors.sum() / smooth, 1, 2)) if smooth else 1.0
 
     def pieces(self, level: float) -> Floats:
         """(triangles,): into how many each is cut, by the law of smooth solutions."""
@@ -70,27 +68,30 @@ class Sizing:
         """(triangles,): into how many the chord beside each is cut, where that costs least."""
         return np.cbrt(2 * self.goal.gaps / (self.degree * _TRIANGLES_PER_CHORD * level))
 
-    def forecast(self, level: float) -> tuple[float, float]:
+    def triangles(self, level: float) -> float:
+        return self._forecast(level)[0]
+
+    def level_for(self, reduction: float) -> float:
+        """At which the sum of the contributions, nearly a power of the level, falls so far."""
+        level, total = float(self.goal.contributions.mean()), self.goal.contributions.sum()
+        for _ in range(6):
+            miss = np.clip(total / reduction / self._forecast(level)[1], 1e-6, 1e6)
+            level *= float(miss) ** (1 + 1 / self.degree)
+        return level
+
+    def _forecast(self, level: float) -> tuple[float, float]:
         """The number of triangles, and the sum of their contributions."""
         pieces = self.pieces(level)
-        error = (self._weights ** (self.degree + 1) / pieces**self.degree).sum()
+        error = pieces @ (self._weights / pieces) ** (self.degree + 1)
         at_corners = pieces[self.corners.triangles]
         graded = np.maximum(at_corners - 1, 0) @ ((self.degree + 1) / self.corners.orders - 1)
         chords = self.chord_pieces(level).sum() * _TRIANGLES_PER_CHORD
-        error = self._scatter * (error + level * graded) + level * chords * self.degree / 2
+        error += level * (graded + chords * self.degree / 2)
         return float(pieces.sum() + graded + chords), float(error)
-
-    def level_for(self, wanted: float, which: int) -> float:
-        """At which entry `which` of the forecast, nearly a power of the level, is `wanted`."""
-        level = float(self.goal.contributions.mean())
-        power = (-1.0, self.degree)[which] / (self.degree + 1)
-        for _ in range(8):
-            level *= float(np.clip(wanted / self.forecast(level)[which], 1e-6, 1e6)) ** (1 / power)
-        return level
 
     def tip_pieces(self, level: float) -> Floats:
         """For each of the corners' triangles: its area over that of those that replace it there."""
-        ratios = self._errors[self.corners.triangles] / level * P.get("tip", 1.0)
+        ratios = self._errors[self.corners.triangles] / (_TIP_LEVEL * level)
         return np.maximum(
             np.minimum(ratios, 1e12) ** (1 / np.maximum(self.corners.orders, 0.1)), 1e-3
         )
@@ -114,7 +115,7 @@ def sizes_for(sizings: list[Sizing], levels: Floats) -> Sizes:
     ruling = np.full(len(areas), -1)
     ruling[corners.triangles[rank]] = rank
     apexes = mesh.vertices[corners.vertices]
-    reaches = P.get("reach", 1.0) * length(centroids[corners.triangles] - apexes)
+    reaches = length(centroids[corners.triangles] - apexes)
     powers = 2 - 2 * corners.orders / (degree + 1)
 
     def field(points: Floats) -> Floats:

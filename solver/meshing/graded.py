@@ -1,18 +1,20 @@
 """A mesh that owes nothing to any earlier one, made for given sizes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, cross, dot, sum_by
 from ..errors import MeshingError
 from ..geometry.domain import Domain
 from .generate import SizeField, refined, smallest_area
+from .topology import side_ends
 from .triangulation import Triangulation, connected, shut_segments, skeleton
 
 Cuts = tuple[Ints, Floats]
 _MOST_PASSES = 60
 _LARGEST_SPLIT = 16
+_GOOD_SHAPE = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,7 @@ def graded_mesh(domain: Domain, sizes: Sizes) -> Triangulation:
     tip_areas = np.maximum(sizes.tip_areas, 4 * smallest_area(domain))
     try:
         start = _cut_skeleton(domain, _with_tip_cuts(domain, sizes.arc_cuts, tip_areas))
-        return _approached(start, sizes.field, tip_areas)
+        return _smoothed(_approached(start, sizes.field, tip_areas))
     except MeshingError:
         # In a thin ligament the shorter chords of one arc can cross those of another.
         return _approached(skeleton(domain), sizes.field, tip_areas)
@@ -51,6 +53,28 @@ def _approached(mesh: Triangulation, field: SizeField, tip_areas: Floats) -> Tri
             if excess <= _LARGEST_SPLIT:
                 break
     return mesh
+
+
+def _smoothed(mesh: Triangulation) -> Triangulation:
+    """Inner vertices move to the middle of their neighbours: a tenth less error for nothing."""
+    vertices, count = mesh.vertices, len(mesh.vertices)
+    start, end = side_ends(mesh.triangles)
+    valences = np.bincount(start, minlength=count)[:, None]
+    least = np.minimum(_qualities(vertices, mesh.triangles), _GOOD_SHAPE)
+    for _ in range(2):
+        moves = sum_by(start, vertices.take(end, 0) - vertices.take(start, 0), count) / valences
+        moves[mesh.segments] = 0
+        while (spoilt := _qualities(vertices + moves, mesh.triangles) < least).any():
+            moves[mesh.triangles[spoilt]] = 0
+        vertices = vertices + moves
+    return replace(mesh, vertices=vertices)
+
+
+def _qualities(vertices: Floats, triangles: Ints) -> Floats:
+    """1 for an equilateral triangle, and negative for one that is turned over."""
+    first, second, third = vertices.take(triangles.T, 0)
+    a, b, c = second - first, third - second, first - third
+    return 2 * np.sqrt(3) * cross(a, b) / (dot(a, a) + dot(b, b) + dot(c, c))
 
 
 def _with_tip_cuts(domain: Domain, arc_cuts: Cuts, tip_areas: Floats) -> Cuts:
