@@ -12,7 +12,7 @@ from ..loading.constraints import Constraints, unit
 from ..loading.terms import BodyForce, EdgeLoad, LoadCase, Prescribed, Prestress, Term
 from ..problem.entries import Output
 from ..problem.expression import Expression
-from .crack_tips import intensity_cases
+from .crack_tips import Intensity, intensity_cases
 
 _ONE = Expression(1.0)
 # Rows over (xx, yy, xy, zz). The squares of the three for von Mises add up to its square.
@@ -47,7 +47,7 @@ class Quantity:
 
 
 def quantities_of(domain: Domain, constraints: Constraints) -> dict[str, Quantity]:
-    tips: dict[tuple[float, float], tuple[LoadCase, LoadCase, float]] = {}
+    tips: dict[tuple[float, float], tuple[Intensity, Intensity, float]] = {}
     quantities = {}
     for index, output in enumerate(domain.problem.outputs):
         label = domain.problem.label("outputs", index)
@@ -67,11 +67,13 @@ def quantities_of(domain: Domain, constraints: Constraints) -> dict[str, Quantit
     return quantities
 
 
-def _at_tip(output: Output, first: LoadCase, second: LoadCase, modulus: float) -> Quantity:
+def _at_tip(output: Output, first: Intensity, second: Intensity, modulus: float) -> Quantity:
     if output.type == "J":
-        parts = tuple(Part(case, modulus**-0.5) for case in (first, second) if case.terms)
+        modes = [mode for mode in (first, second) if mode.case.terms]
+        parts = tuple(Part(mode.case, modulus**-0.5, offset=mode.offset) for mode in modes)
         return Quantity(output, parts, "squares")
-    return Quantity(output, (Part(first if output.type == "K1" else second),))
+    mode = first if output.type == "K1" else second
+    return Quantity(output, (Part(mode.case, offset=mode.offset),))
 
 
 def _mean_stress(domain: Domain, index: int, row: Floats) -> Part:
