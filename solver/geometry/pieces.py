@@ -75,8 +75,10 @@ class Pieces:
         """For one point a piece: the fraction of the nearest place on it, and the distance."""
         fractions = dot(points - self.starts, self.chords) / dot(self.chords, self.chords)
         if self.curved.any():
-            middle, ray = self.at(0.5) - self.centres, points - self.centres
-            angles = np.arctan2(cross(middle, ray), dot(middle, ray))
+            # Seen from the arc's middle, since the centre of a flat arc is too far off to be exact.
+            ray = points - self.at(0.5)
+            scale = self.turns / (self.lengths * length(self.chords))
+            angles = np.arctan2(scale * dot(self.chords, ray), 1 - scale * cross(self.chords, ray))
             on_arc = 0.5 + angles / np.where(self.curved, self.turns, 1.0)
             fractions = np.where(self.curved, on_arc, fractions)
         fractions = fractions.clip(0, 1)

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from typing import NoReturn
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, length
 from ..errors import MeshingError
 from ..geometry.domain import Domain
 from .sharp_corners import refine_sparing_tips
-from .topology import segment_sides
+from .topology import segment_sides, twins
 from .triangulation import Triangulation, connected, shortest_edge, skeleton
 
 # The largest area that a triangle may have, for each of (n, 2) centroids.
@@ -67,17 +68,24 @@ def _one_pass(old: Triangulation, largest_areas: Floats) -> Triangulation:
     if np.isnan(largest_areas).any():
         raise MeshingError("the sizes asked for hold NaN")
     largest_areas = np.maximum(largest_areas, smallest_area(old.domain))
-    start, areas = old, largest_areas
+    start = old
+    # Triangle takes its input to be Delaunay, or puts new vertices on top of old ones.
+    if not old.is_delaunay():
+        start = connected(old.domain, old.vertices, old.segments, old.segment_ids)
     for _ in range(_MOST_RETRIES):
+        areas = largest_areas
+        if start is not old:
+            areas = nearest_field(old.centroids, largest_areas)(_checked(start).centroids)
         made = _on_chords(start, areas)
         new = made.snapped(len(start.vertices))
         if new is made or (new.areas > made.areas / 2).all():
             return new
         # The move has crushed a triangle. Start again, from chords that are already this short.
+        if not shapely.is_simple(shapely.multilinestrings(new.vertices[new.segments])):
+            break
         kept = np.union1d(np.arange(len(start.vertices)), new.segments)
         segments = np.searchsorted(kept, new.segments)
         start = connected(old.domain, new.vertices[kept], segments, new.segment_ids)
-        areas = nearest_field(old.centroids, largest_areas)(_checked(start).centroids)
     raise MeshingError("the mesh does not settle along an arc")
 
 
@@ -99,22 +107,25 @@ def _on_chords(old: Triangulation, largest_areas: Floats) -> Triangulation:
 
 def _check_no_long_sliver(coarse: Triangulation) -> None:
     """A strip takes about its length over its width in triangles, and Triangle takes minutes."""
-    sides = segment_sides(coarse.triangles, coarse.segments)
-    triangles, segments = sides[sides >= 0] // 3, coarse.segments[np.nonzero(sides >= 0)[0]]
-    bases = length(coarse.vertices[segments[:, 0]] - coarse.vertices[segments[:, 1]])
-    corners = coarse.vertices[coarse.triangles[triangles]]
-    longest = length(corners - corners[:, [1, 2, 0]]).max(axis=1)
-    # A triangle with two such sides is a sharp corner, which needs few.
-    in_strip = (np.bincount(triangles)[triangles] == 1) & (longest < 1.01 * bases)
-    needed = in_strip * bases**2 / (2 * coarse.areas[triangles])
-    if needed.sum() > MOST_UNASKED_VERTICES:
-        _refuse_sliver(coarse, int(triangles[needed.argmax()]))
+    on_segment = np.zeros(coarse.triangles.size + 1, bool)
+    on_segment[segment_sides(coarse.triangles, coarse.segments)] = True
+    on_segment = on_segment[:-1].reshape(-1, 3)
+    corners = coarse.vertices[coarse.triangles]
+    spans = length(corners[:, [1, 2, 0]] - corners)
+    bases = (spans * on_segment).max(axis=1)
+    # A triangle with two such sides is a sharp corner, and a lone flat one a neck: both need few.
+    flatness = (on_segment.sum(axis=1) == 1) * bases**2 / (2 * coarse.areas)
+    neighbours = np.where(on_segment, -1, twins(coarse.triangles).reshape(-1, 3) // 3)
+    needed = np.minimum(flatness, np.r_[flatness, 0][neighbours].max(axis=1))
+    needed[spans.max(axis=1) > 1.01 * bases] = 0
+    if needed.sum() > MOST_UNASKED_VERTICES / 4:
+        _refuse_sliver(coarse, int(needed.argmax()))
 
 
 def _refuse_sliver(mesh: Triangulation, triangle: int) -> NoReturn:
     raise MeshingError(
         f"the part is so thin near {mesh.domain.frame.place(mesh.centroids[triangle])} that it"
-        " needs about a million triangles or more; widen or remove that sliver"
+        " needs hundreds of thousands of triangles; widen or remove that sliver"
     )
 
 

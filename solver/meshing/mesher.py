@@ -42,6 +42,8 @@ def choose_mesher(name: str | None = None) -> str:
 
 def constrained_delaunay(mesher: str, vertices: Floats, segments: Ints) -> Ints:
     """Triangles that fill the convex hull, keep the segments and add no vertex."""
+    if len(np.unique(vertices[:, 0] + 1j * vertices[:, 1])) < len(vertices):
+        raise MeshingError("two vertices coincide")
     data = {"vertices": vertices * _unit_scale(vertices), "segments": segments}
     result = _call(mesher, data, "pc")
     if len(result["vertices"]) != len(vertices):

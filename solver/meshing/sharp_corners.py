@@ -6,9 +6,11 @@ until Triangle ran out of digits and ended the process. They are kept out of its
 """
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..arrays import Flags, Floats, Ints, dot, length
 from ..errors import MeshingError
+from ..geometry.corners import corners
 from . import mesher
 from .topology import edge_keys, segment_sides, side_ends
 from .triangulation import Triangulation
@@ -16,12 +18,14 @@ from .triangulation import Triangulation
 # With a margin, since vertices move a little on their way out to an arc.
 _SHARP = np.radians(mesher.SMALLEST_ANGLE + 1)
 _SAME_DISTANCE = 0.01
+_TIP_MARGIN = 20
 
 
 def refine_sparing_tips(
     old: Triangulation, largest_areas: Floats, most_new_vertices: int, shortest_edge: float
 ) -> mesher.Arrays:
     """As `mesher.refine`. No tip is cut that is already narrower than `shortest_edge`."""
+    largest_areas = _coarser_at_tips(old, largest_areas, _TIP_MARGIN * shortest_edge)
     thin, tips, widths = _thin_triangles(old)
     exhausted = tips[widths < shortest_edge]
     opened = np.setdiff1d(tips[largest_areas[thin] < old.areas[thin]], exhausted)
@@ -34,6 +38,17 @@ def refine_sparing_tips(
         for tip in np.intersect1d(opened, exhausted):
             place = old.domain.frame.place(old.vertices[tip])
             raise MeshingError(f"the sharp corner at {place} is as fine as its coordinates allow")
+
+
+def _coarser_at_tips(mesh: Triangulation, largest_areas: Floats, shortest_edge: float) -> Floats:
+    """Triangle compares distances from a tip to 0.1 %, and runs away if round-off exceeds that."""
+    if largest_areas.min() >= shortest_edge**2:
+        return largest_areas
+    domain = mesh.domain
+    found = corners(domain.segments, domain.pieces)
+    tips = domain.vertices[found.vertices[found.angles < _SHARP]]
+    is_near = KDTree(tips).query(mesh.vertices)[0] < _TIP_MARGIN * shortest_edge
+    return np.maximum(largest_areas, is_near[mesh.triangles].any(axis=1) * shortest_edge**2)
 
 
 def _thin_triangles(mesh: Triangulation) -> tuple[Ints, Ints, Floats]:

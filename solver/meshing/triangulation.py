@@ -9,7 +9,7 @@ from ..arrays import Flags, Floats, Ints, dot, length
 from ..geometry.domain import Domain
 from ..geometry.faces import fill
 from ..geometry.pieces import Pieces
-from .topology import signed_areas
+from .topology import edge_keys, next_side, signed_areas, twins
 
 # Below this length, over the size of the part, coordinates keep too few digits of a triangle.
 SMALLEST_EDGE = 2e-13
@@ -61,6 +61,19 @@ class Triangulation:
             arcs = self.chord_arcs[new]
             vertices[ends[new]] = arcs.at(arcs.nearest(self.vertices[ends[new]])[0])
         return replace(self, vertices=vertices)
+
+    def is_delaunay(self) -> bool:
+        """Whether no two angles that face a free inner edge add up to much over 180 degrees."""
+        x, y = (
+            values[self.triangles[:, [1, 2, 0]]] - values[self.triangles]
+            for values in self.vertices.T
+        )
+        products = x[:, [1, 2, 0]] * x[:, [2, 0, 1]] + y[:, [1, 2, 0]] * y[:, [2, 0, 1]]
+        cotangents = (-products / (2 * self.areas[:, None])).ravel()
+        twin = twins(self.triangles)
+        wrong = np.flatnonzero((twin >= 0) & (cotangents + cotangents[twin] < -0.2))
+        edges = np.column_stack([self.triangles.flat[wrong], self.triangles.flat[next_side(wrong)]])
+        return bool(np.isin(edge_keys(edges), edge_keys(self.segments)).all())
 
     def fault(self) -> str | None:
         """What is wrong, if this is no mesh of the domain. Triangle can fail without a word."""

@@ -29,6 +29,10 @@ _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
     r"|(?P<name>[^\W\d]\w*)|(?P<symbol>\*\*|\S)"
 )
+# As word processors and web pages write them.
+_TYPESET_SIGNS = str.maketrans(
+    {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{MULTIPLICATION SIGN}": "*"}
+)
 _OTHER_SPELLINGS = {
     "ln": "log",
     "arcsin": "asin",
@@ -59,7 +63,7 @@ def parse(text: str, parameters: Mapping[str, float]) -> tuple[Program, int | No
             f"The expression {quoted(text)} has {len(text):,} characters; "
             f"the limit is {MAX_LENGTH:,}."
         )
-    parser = _Parser(text, {**parameters, **CONSTANTS})
+    parser = _Parser(text.translate(_TYPESET_SIGNS), {**parameters, **CONSTANTS})
     degree = parser.whole().degree
     if degree is not None and degree > MAX_DEGREE:
         raise InputError(

@@ -17,7 +17,7 @@ class _Parameters(Entry):
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path)
+    text = read_text(path, refuse_garbled=True)
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -33,14 +33,19 @@ def _hint(text: str, error: ValueError) -> str:
         return f"; {line.strip()!r} has a decimal comma: write a point"
     if re.search("[\u201c\u201d\u2018\u2019\u2212\u00a0]", line):
         return "; the line has a typographic quote, minus or space: type the plain one"
+    if line.lstrip().startswith("```"):
+        return "; remove the ``` lines round the text"
     if re.search(r'"[^"]*\\', line):
         return "; write a Windows path with forward slashes, or in single quotes"
     return ""
 
 
-def read_problem(path: Path, parameters: Mapping[str, float] | None = None) -> Problem:
+def read_problem(path: Path | str, parameters: Mapping[str, float] | None = None) -> Problem:
     """Read a problem file. `parameters` replace values of its [parameters] table."""
+    path = Path(path)
     keys = read_toml(path)
+    if not keys:
+        raise InputError(f"{path.name} is empty; it needs a model, [materials] and [[regions]]")
     values = _Parameters(parameters=keys.get("parameters", {})).parameters
     for name in values:
         if name in ("x", "y", "pi", "e") or not name.isidentifier():

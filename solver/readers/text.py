@@ -18,12 +18,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Four accented letters in a row, or the two bytes of one in UTF-8.
+_NOT_WESTERN = re.compile(rb"[\xb0-\xff]{4,}|\xc3[\x80-\xbf]")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
-def read_text(path: Path) -> str:
-    """A text file in any common encoding, with LF line ends and composed accents."""
-    return decode(read_bytes(path), path)
+def read_text(path: Path, refuse_garbled: bool = False) -> str:
+    """A text file in any common encoding, with LF line ends and composed accents.
+
+    Geometry files do without `refuse_garbled`: their foreign text is mostly in comments.
+    """
+    return decode(read_bytes(path), path, refuse_garbled=refuse_garbled)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -45,7 +50,7 @@ def read_bytes(path: Path) -> bytes:
     raise InputError(f"Cannot read {path}: {cause}.")
 
 
-def decode(data: bytes, path: Path, code_page: str = "cp1252") -> str:
+def decode(data: bytes, path: Path, code_page: str = "cp1252", refuse_garbled: bool = False) -> str:
     """Text from bytes. `code_page` serves for those that are in no Unicode encoding."""
     declared = _declared_encoding(data)
     for encoding in [declared] if declared else ["utf-8", code_page]:
@@ -59,6 +64,8 @@ def decode(data: bytes, path: Path, code_page: str = "cp1252") -> str:
             f"Cannot read {path}: it is binary or damaged, since byte {offset + 1} is not "
             f"{encoding} text. Save it as UTF-8."
         )
+    if refuse_garbled and encoding == "cp1252":
+        _check_western(data, path)
     text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Ctrl-Z is the end-of-file mark of DOS, which some exporters still write.
     text = text.removesuffix("\x1a")
@@ -68,6 +75,16 @@ def decode(data: bytes, path: Path, code_page: str = "cp1252") -> str:
             f"Cannot read {path}: it is binary, not text (line {line} holds {control[0]!r})."
         )
     return unicodedata.normalize("NFC", text)
+
+
+def _check_western(data: bytes, path: Path) -> None:
+    """Refuse what Windows-1252 would garble: other scripts, and UTF-8 with a stray byte."""
+    if garbled := _NOT_WESTERN.search(data):
+        line = data.count(b"\n", 0, garbled.start()) + 1
+        raise InputError(
+            f"Cannot read {path}: it is not all UTF-8, and as Windows-1252 line {line} would read"
+            f" {garbled[0].decode('cp1252')[:20]!r}. Save it as UTF-8."
+        )
 
 
 def _declared_encoding(data: bytes) -> str | None:
