@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, sum_by
+from ..arrays import Floats, Ints
 from ..fem.polynomials import basis, legendre
 from ..meshing.mesh import Mesh
 from ..problem.expression import Expression
@@ -50,19 +50,14 @@ def _kept_degree(formula: Expression, degree: int) -> int:
 def _projected(
     formula: Expression, rule: Rule, polynomials: Callable[[Floats], Floats], degree: int
 ) -> Projection:
-    samples = [
-        (cells, cells.sample(formula), polynomials(cells.reference)) for cells in rule.batches
-    ]
-    coefficients = sum(
-        sum_by(
-            cells.owners, np.einsum("...q,...qb->...b", values * cells.weights, shapes), rule.count
-        )
-        for cells, values, shapes in samples
-    )
-    assert isinstance(coefficients, np.ndarray)
-    misfit = np.zeros(rule.count)
+    dimension = polynomials(np.zeros((1, 2))).shape[-1]
+    coefficients, misfit = np.zeros((rule.count, dimension)), np.zeros(rule.count)
+    for cells in rule.batches:
+        weighted = (cells.sample(formula) * cells.weights)[:, None]
+        np.add.at(coefficients, cells.owners, (weighted @ polynomials(cells.reference))[:, 0])
     if formula.degree != degree:
-        for cells, values, shapes in samples:
-            left = values - np.einsum("...b,...qb->...q", coefficients[cells.owners], shapes)
-            misfit += np.bincount(cells.owners, (left**2 * cells.weights).sum(axis=1), rule.count)
+        for cells in rule.batches:
+            fitted = (polynomials(cells.reference) @ coefficients[cells.owners, :, None])[..., 0]
+            left = cells.sample(formula) - fitted
+            np.add.at(misfit, cells.owners, (left**2 * cells.weights).sum(axis=1))
     return Projection(coefficients, misfit, rule.doubts)

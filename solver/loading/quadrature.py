@@ -1,12 +1,14 @@
 """Quadrature rules fitted to a formula, on many triangles or edges at once."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..fem.polynomials import line_rule, triangle_rule
+from ..arrays import Floats, Ints, chunks, cross, length
 from ..problem.expression import Expression
+from .patches import Owners, Patches
+from .subdivision import GENTLE_DEGREES, STEEP_DEGREES, subdivided
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,31 +32,47 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """At least one batch of cells, over `count` owners. `doubts` says why it may be inexact."""
+    """Batches of cells, over `count` owners. `doubts` says why it may be inexact."""
 
     count: int
-    batches: list[Cells]
+    batches: Iterable[Cells]
     doubts: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True, eq=False)
+class _Batches:
+    """Made afresh for each pass, so that only one batch of points is in memory at a time."""
+
+    owners: Owners
+    by_exactness: list[tuple[Patches, int]]
+
+    def __iter__(self) -> Iterator[Cells]:
+        for patches, exactness in self.by_exactness:
+            is_whole = patches.shares == 1
+            for alike in (patches[is_whole], patches[~is_whole]):
+                for part in chunks(len(alike), 4 * (exactness // 2 + 1) ** alike.dimension):
+                    owners, (points, weights) = alike.owners[part], alike[part].gauss(exactness)
+                    yield Cells(owners, points, weights, self.owners.place(owners, points))
 
 
 def triangle_quadrature(formula: Expression, corners: Floats, degree: int) -> Rule:
     """For the square of (formula + a polynomial of `degree`), on (n, 3, 2) corners."""
-    points, weights = triangle_rule(_exactness(formula, degree))
-    return _whole(formula, corners, points, weights)
+    areas = np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
+    return _fitted(formula, Owners.straight(corners, areas), degree, slope=False)
 
 
 def edge_quadrature(formula: Expression, ends: Floats, degree: int, slope: bool = False) -> Rule:
     """Likewise on (n, 2, 2) ends; with `slope`, also for the square of the derivative."""
-    points, weights = line_rule(_exactness(formula, degree))
-    return _whole(formula, ends, points[:, None], weights)
+    return _fitted(formula, Owners.straight(ends, length(ends[:, 1] - ends[:, 0])), degree, slope)
 
 
-def _exactness(formula: Expression, degree: int) -> int:
-    return 2 * max(degree, degree + 6 if formula.degree is None else formula.degree)
-
-
-def _whole(formula: Expression, corners: Floats, points: Floats, weights: Floats) -> Rule:
-    places = corners[:, :1] + points @ (corners[:, 1:] - corners[:, :1])
-    cells = Cells(np.arange(len(corners)), points[None], weights[None], places)
-    doubts = [] if formula.degree is not None else [f"{formula!r} is only sampled"]
-    return Rule(len(corners), [cells], frozenset(doubts))
+def _fitted(formula: Expression, owners: Owners, degree: int, slope: bool) -> Rule:
+    count = len(owners.measures)
+    if formula.degree is not None:
+        exact = Patches.whole(count, owners.dimension), 2 * max(degree, formula.degree)
+        return Rule(count, _Batches(owners, [exact]))
+    found = subdivided(formula, owners, slope)
+    # The square of what a polynomial leaves out begins two degrees above twice its own.
+    gentle = found.gentle, max(degree + GENTLE_DEGREES, 2 * degree + 5)
+    steep = found.steep, max(degree + STEEP_DEGREES, 2 * degree + 12)
+    return Rule(count, _Batches(owners, [gentle, steep]), found.doubts)
