@@ -1,0 +1,114 @@
+"""What all plots share: colours, axes for a part, literal text, and small PNG files."""
+
+import io
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+import matplotlib.style
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
+
+from ...solver.arrays import Floats
+from ..cli import printable
+
+INK, GREY, BLUE, RED, GREEN = "#1d2733", "#8a94a0", "#1f5fa8", "#c8372d", "#1c7c54"
+Key = tuple[Artist, str]
+_MOST_KEYS = 18
+_LONGEST_LABEL = 44
+# A slender part still gets a frame this high over its width, to leave room for a colour bar.
+_FLATTEST_FRAME = 0.2
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    """Only a caller who gives no axes gets a pyplot figure, which a notebook then shows."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="compressed")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(GREY)
+    ax.tick_params(which="both", color=GREY, labelsize=8)
+    return ax
+
+
+def literal(text: Text) -> None:
+    """Show a user's words as typed, and no longer than a plot has room for."""
+    words = printable(text.get_text())
+    if len(words) > _LONGEST_LABEL:
+        words = words[: _LONGEST_LABEL - 1] + "\N{HORIZONTAL ELLIPSIS}"
+    text.set(text=words, parse_math=False, usetex=False)
+
+
+def frame_part(ax: Axes, points: Floats, margin: float = 0.03) -> None:
+    """Equal scales round (n, 2) points, with ticks that spell map coordinates out."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    size = (high - low).max()
+    spans = np.maximum(high - low + 2 * margin * size, _FLATTEST_FRAME * size)
+    left, bottom = (low + high - spans) / 2
+    ax.set(xlim=(left, left + spans[0]), ylim=(bottom, bottom + spans[1]), aspect="equal")
+    is_far = np.abs(points).max() > 100 * size
+    for axis, span in zip((ax.xaxis, ax.yaxis), spans, strict=True):
+        ticks = max(2, round((4 if is_far else 7) * span / spans.max()))
+        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+        formatter = ScalarFormatter(useOffset=bool(np.abs(points).max() > 1e7 * size))
+        formatter.set_powerlimits((-4, 8))
+        axis.set_major_formatter(formatter)
+
+
+def add_colour_bar(ax: Axes, colours: ScalarMappable, label: str, extend: str) -> Colorbar:
+    """As high as the frame, which `frame_part` must have set."""
+    width, height = np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())
+    thickness = 0.03 * (width * height) ** 0.5 / width
+    beside = ax.inset_axes((1 + thickness, 0.0, thickness, 1.0))
+    bar = Colorbar(beside, colours, extend=extend)  # type: ignore[arg-type]
+    bar.set_label(label, fontsize=8)
+    literal(beside.yaxis.label)
+    bar.outline.set_visible(False)
+    beside.tick_params(labelsize=8)
+    beside.yaxis.get_offset_text().set(fontsize=8, horizontalalignment="left")
+    return bar
+
+
+def add_keys(ax: Axes, keys: Sequence[Key]) -> None:
+    """A legend beside the part."""
+    shown = keys[:_MOST_KEYS]
+    legend = ax.legend(
+        [handle for handle, _ in shown],
+        [label for _, label in shown],
+        title=f"{len(shown)} of {len(keys)}" if len(shown) < len(keys) else None,
+        loc="center left",
+        bbox_to_anchor=(1.01, 0.5),
+        frameon=False,
+        fontsize=8,
+    )
+    for text in legend.get_texts():
+        literal(text)
+
+
+@contextmanager
+def own_figure(width: float, height: float) -> Iterator[Figure]:
+    """A figure that pyplot knows nothing of, whatever style the caller has chosen."""
+    with matplotlib.style.context("default"), warnings.catch_warnings():
+        # A name in a script that the font lacks is drawn as boxes; the tables have it in full.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield Figure((width, height), layout="compressed")
+
+
+def png_of(figure: Figure, dpi: int = 150, notes: Mapping[str, str] | None = None) -> bytes:
+    """Cropped, and in 256 colours, which takes a third of the space. `notes` are metadata."""
+    drawn, packed, info = io.BytesIO(), io.BytesIO(), PngInfo()
+    figure.savefig(drawn, format="png", dpi=dpi, bbox_inches="tight", pad_inches=0.06)
+    for key, note in (notes or {}).items():
+        info.add_text(key, note)
+    picture = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    picture.save(packed, "png", pnginfo=info)
+    return packed.getvalue()

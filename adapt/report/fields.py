@@ -1,0 +1,139 @@
+"""Colour maps on the mesh: the error, and the stress on the deformed shape."""
+
+from functools import cache
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import TriMesh
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.ticker import FormatStrFormatter, NullFormatter
+from matplotlib.tri import Triangulation
+
+from ...solver.arrays import Floats, Ints, length
+from ...solver.errors import InputError
+from ...solver.fem.polynomials import basis, degree_of, lattice
+from ...solver.meshing.mesh import Mesh
+from ...solver.problem.entry import suggestion
+from ...solver.solution import Solution
+from ..result import Result, Step
+from .canvas import GREY, add_colour_bar, axes_or_new, frame_part
+from .meshes import draw_edges, draw_outline, step_of
+
+_COMPONENTS = ("xx", "yy", "xy", "von-mises")
+# Triangles are cut into pieces about this share of the part across, so that colours blend well.
+_PIECE = 1 / 120
+# The stress is infinite at a crack tip, so this share of the area may lie off the colour scale.
+_OFF_SCALE = 0.003
+_LARGEST_MOVE = 0.06
+
+
+def plot_error(run: Result | Step, ax: Axes | None = None, *, output: str | None = None) -> Axes:
+    """Each triangle's part in the squared error, or in an output's width, over the mean part."""
+    step = step_of(run)
+    mesh, bounds = step.mesh, step.assessment.bounds
+    if output is not None and output not in bounds.outputs:
+        raise InputError(
+            f"output: {output!r} was not bounded; {suggestion(output, bounds.outputs)}"
+        )
+    parts = step.contributions_squared if output is None else bounds.outputs[output].contributions
+    shares = parts / (parts.mean() or 1.0)
+    ax, scale = axes_or_new(ax), LogNorm(0.01, 100)
+    values = np.repeat(shares.clip(0.01, 100), 3)
+    colours = _paint(ax, mesh.points[mesh.triangles], values, scale, "RdYlBu_r")
+    draw_outline(ax, mesh, mesh.points[mesh.edges[mesh.boundary]])
+    frame_part(ax, mesh.points)
+    bar = add_colour_bar(ax, colours, "share over the mean", "both")
+    bar.ax.yaxis.set(major_formatter=FormatStrFormatter("%g"), minor_formatter=NullFormatter())
+    return ax
+
+
+def plot_stress(
+    run: Result | Step,
+    ax: Axes | None = None,
+    *,
+    component: str = "von-mises",
+    magnification: float | None = None,
+) -> Axes:
+    """The finite element stress, unsmoothed. Displacements are magnified until they show."""
+    if component not in _COMPONENTS:
+        raise InputError(
+            f"component: {component!r} is not known; {suggestion(component, _COMPONENTS)}"
+        )
+    ax, solution = axes_or_new(ax), step_of(run).solution
+    mesh, space = solution.mesh, solution.space
+    if magnification is None:
+        largest = length(solution.displacement).max()
+        magnification = float(
+            f"{_LARGEST_MOVE * mesh.domain.frame.size / largest:.0e}" if largest else 1
+        )
+    moved = space.positions + mesh.domain.frame.origin + magnification * solution.displacement
+    corners, values = [], []
+    cuts = np.ceil(mesh.diameters / (_PIECE * mesh.domain.frame.size)).clip(1, 24).astype(int)
+    for count in np.unique(cuts):
+        triangles, (points, pieces) = np.flatnonzero(cuts == count), _subdivision(count)
+        places = space.element.values(points) @ moved[space.nodes[triangles]]
+        corners.append(places[:, pieces].reshape(-1, 3, 2))
+        values.append(stress_at(solution, triangles, points, component)[:, pieces].ravel())
+    scale = _stress_scale(solution, component)
+    shades = "turbo" if component == "von-mises" else "RdBu_r"
+    colours = _paint(ax, np.concatenate(corners), np.concatenate(values), scale, shades)
+    draw_edges(ax, mesh.points[mesh.edges[mesh.boundary]], colors=GREY, linewidths=0.6, zorder=0.5)
+    draw_outline(ax, mesh, moved[space.boundary_nodes])
+    frame_part(ax, np.concatenate([mesh.points, moved]))
+    label = "von Mises stress" if component == "von-mises" else f"stress {component}"
+    bar = add_colour_bar(ax, colours, label, "max" if component == "von-mises" else "both")
+    bar.formatter.set_powerlimits((-3, 4))  # type: ignore[attr-defined]
+    ax.set_xlabel(f"displacements \N{MULTIPLICATION SIGN} {magnification:,g}", fontsize=8)
+    return ax
+
+
+def stress_at(solution: Solution, triangles: Ints, points: Floats, component: str) -> Floats:
+    """(triangles, points) at reference points. Von Mises includes the stress across the plane."""
+    mesh, coefficients = solution.mesh, solution.fields[0].stress[triangles]
+    stress = coefficients @ basis(degree_of(coefficients), points).T
+    if component != "von-mises":
+        return stress[:, _COMPONENTS.index(component)]
+    laws, faces = mesh.domain.laws, mesh.faces[triangles]
+    zz = np.einsum("tc,tcp->tp", np.array([law.across for law in laws])[faces], stress)
+    thermal = np.array([law.across_thermal for law in laws])[faces]
+    zz -= thermal[:, None] * _temperatures(mesh, triangles, points)
+    xx, yy, xy = stress.transpose(1, 0, 2)
+    return np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * xy**2)
+
+
+def _temperatures(mesh: Mesh, triangles: Ints, points: Floats) -> Floats:
+    problem, temperatures = mesh.domain.problem, np.zeros((len(triangles), len(points)))
+    for index, region in enumerate(problem.regions):
+        if region.temperature is not None:
+            inside = mesh.regions[triangles] == index
+            # Just inside each triangle, since a formula may be infinite at a corner of the part.
+            places = mesh.place(points + 1e-6 * (1 / 3 - points), triangles[inside])
+            x, y = np.moveaxis(places + mesh.domain.frame.origin, -1, 0)
+            temperatures[inside] = region.temperature(x, y)
+            if problem.time is not None and region.history is not None:
+                temperatures[inside] *= np.interp(problem.time.end, *np.transpose(region.history))
+    return temperatures
+
+
+def _stress_scale(solution: Solution, component: str) -> Normalize:
+    areas = solution.mesh.areas
+    sizes = np.abs(stress_at(solution, np.arange(len(areas)), lattice(3), component)).ravel()
+    weights = np.repeat(areas, len(sizes) // len(areas))
+    top = float(np.quantile(sizes, 1 - _OFF_SCALE, weights=weights, method="inverted_cdf")) or 1.0
+    return Normalize(0 if component == "von-mises" else -top, top)
+
+
+@cache
+def _subdivision(count: int) -> tuple[Floats, Ints]:
+    """Reference points, and the count^2 small triangles between them."""
+    points = lattice(count)
+    return points, Triangulation(*np.round(count * points).T).triangles
+
+
+def _paint(ax: Axes, corners: Floats, values: Floats, scale: Normalize, shades: str) -> TriMesh:
+    """Unconnected (n, 3, 2) triangles with a value at each corner. Flat shading is far slower."""
+    loose = Triangulation(*corners.reshape(-1, 2).T, np.arange(len(values)).reshape(-1, 3))
+    colours = TriMesh(loose, array=values, norm=scale, cmap=shades, rasterized=True)
+    colours.set_in_layout(False)
+    ax.add_collection(colours, autolim=False)
+    return colours

@@ -1,0 +1,124 @@
+"""The part as the problem describes it, and a geometry file with its names."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from ...solver.arrays import Flags
+from ...solver.drawing import Chain, Drawing
+from ...solver.geometry.build import build_domain
+from ...solver.geometry.domain import Domain
+from ...solver.geometry.pieces import Pieces, join
+from ...solver.problem.problem import Problem
+from .canvas import GREY, INK, RED, Key, add_keys, axes_or_new, frame_part
+from .curves import draw_curves, enclosed, fill_area
+from .symbols import arrow_key, draw_body_force, draw_loads, draw_supports
+
+_MATERIAL_COLOURS = ("#dfe3e8", "#e9dcc3", "#cfe3d4", "#d3dff2", "#efd5d5", "#e2d8ee", "#f1ecc0")
+_OUTPUT_COLOURS = ("#8e3fb0", "#e0479e", "#d9a400", "#5546d6")
+
+
+def plot_part(problem: Problem | Domain, ax: Axes | None = None) -> Axes:
+    """Materials, cracks, supports, loads and the places of the outputs. Nothing is solved."""
+    domain = problem if isinstance(problem, Domain) else build_domain(problem)
+    ax, origin = axes_or_new(ax), domain.frame.origin
+    keys = list(_draw_regions(ax, domain))
+    regions = np.append(domain.face_regions, -1)[domain.segment_faces]
+    between = (regions[:, 0] != regions[:, 1]) & ~domain.on_boundary
+    draw_curves(ax, domain.pieces[between], origin, color=GREY, lw=0.7)
+    draw_curves(ax, domain.pieces[domain.on_boundary], origin, color=INK, lw=1)
+    names = [crack.name for crack in domain.problem.cracks] + ["in the geometry file"]
+    for number in np.unique(domain.segment_cracks[domain.segment_cracks >= 0]):
+        pieces = domain.pieces[domain.segment_cracks == number]
+        line = draw_curves(ax, pieces, origin, color=RED, lw=1.8, zorder=6)
+        keys.append((line, f"crack {names[number]}"))
+    keys += [*draw_supports(ax, domain), *draw_loads(ax, domain), *_draw_outputs(ax, domain)]
+    frame_part(ax, ax.dataLim.get_points())
+    add_keys(ax, keys)
+    return ax
+
+
+def _area_of(domain: Domain, faces: Flags) -> Any:
+    left, right = np.append(faces, False)[domain.segment_faces].T
+    return enclosed(domain.pieces[left != right])
+
+
+def _draw_regions(ax: Axes, domain: Domain) -> Iterator[Key]:
+    problem, origin = domain.problem, domain.frame.origin
+    colours = dict(zip(problem.materials, cycle(_MATERIAL_COLOURS)))
+    materials: dict[str, Key] = {}
+    others: dict[str, Key] = {}
+    for index in np.unique(domain.face_regions):
+        region, area = problem.regions[index], _area_of(domain, domain.face_regions == index)
+        patch = fill_area(ax, area, origin, facecolor=colours[region.material])
+        materials[region.material] = patch, f"material {region.material}"
+        if region.temperature is not None:
+            dots = fill_area(ax, area, origin, fill=False, hatch="..", edgecolor="#e3a08f")
+            others["heat"] = dots, "temperature"
+        if not area.is_empty and draw_body_force(ax, domain, index, area):
+            others["force"] = arrow_key(INK), "body force"
+    yield from (*materials.values(), *others.values())
+
+
+def _draw_outputs(ax: Axes, domain: Domain) -> Iterator[Key]:
+    """Outputs at the same place share a key. A reaction has that of its support."""
+    outputs, origin = domain.problem.outputs, domain.frame.origin
+    by_place: dict[Any, list[int]] = {}
+    for index, output in enumerate(outputs):
+        if any(place := (output.tip, output.within, output.along, output.crack)):
+            by_place.setdefault(place, []).append(index)
+    for indices, colour in zip(by_place.values(), cycle(_OUTPUT_COLOURS)):
+        first = indices[0]
+        ring: dict[str, Any] = {"marker": "o", "ls": "", "mfc": "none", "mec": colour, "zorder": 7}
+        if (tip := outputs[first].tip) is not None:
+            handle: Any = ax.plot(*tip, ms=8, mew=1.4, **ring)[0]
+        elif first in domain.zones:
+            area = _area_of(domain, domain.zones[first])
+            handle = fill_area(ax, area, origin, facecolor=colour, alpha=0.6, zorder=2)
+            if 0 < area.length < 0.06 * domain.frame.size:
+                ax.plot(*(area.centroid.coords[0] + origin), ms=12, **ring)
+        else:
+            pieces = domain.pieces[domain.paths["outputs", first]]
+            handle = draw_curves(ax, pieces, origin, color=colour, lw=5, alpha=0.55, zorder=2)
+        yield handle, "output " + ", ".join(outputs[index].name for index in indices)
+
+
+def plot_drawing(drawing: Drawing, ax: Axes | None = None) -> Axes:
+    """The named areas, curves and points of a geometry file."""
+    ax, origin = axes_or_new(ax), np.zeros(2)
+    outlines = [_pieces((area.outline, *area.openings)) for area in drawing.areas]
+    by_groups: dict[str, list[Any]] = {}
+    for area, outline in zip(drawing.areas, outlines, strict=True):
+        by_groups.setdefault(", ".join(sorted(area.groups)), []).append(enclosed(outline))
+    keys: list[Key] = []
+    for (names, areas), colour in zip(by_groups.items(), cycle(_MATERIAL_COLOURS)):
+        whole = shapely.multipolygons(shapely.get_parts(areas))
+        keys.append(
+            (fill_area(ax, whole, origin, facecolor=colour), f"area {names or '(no name)'}")
+        )
+    draw_curves(ax, join(outlines), origin, color=INK, lw=0.8, zorder=4)
+    if drawing.slits:
+        keys.append((draw_curves(ax, _pieces(drawing.slits), origin, color=RED, zorder=4), "crack"))
+    colours = cycle(colormaps["tab10"](np.arange(10)))
+    curves = {name: _pieces(chains) for name, chains in drawing.curves.items()}
+    # Short curves go on top, where a group of the whole outline cannot hide them.
+    for name in sorted(curves, key=lambda name: -curves[name].lengths.sum()):
+        line = draw_curves(ax, curves[name], origin, color=next(colours), lw=3.5)
+        keys.append((line, f"curve {name}"))
+    for name, points in drawing.points.items():
+        if name not in curves or len(points) == 1:
+            size = 6 if len(points) < 20 else 2
+            dots = ax.plot(*points.T, "o", ms=size, color=next(colours), zorder=5)[0]
+            keys.append((dots, f"point {name}"))
+    frame_part(ax, ax.dataLim.get_points())
+    add_keys(ax, keys)
+    return ax
+
+
+def _pieces(chains: tuple[Chain, ...]) -> Pieces:
+    return join([Pieces(c.points[:-1], c.points[1:], 4 * np.arctan(c.bulges)) for c in chains])

@@ -1,0 +1,98 @@
+"""The pictures of a report, with their captions."""
+
+import base64
+import io
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from PIL import Image
+
+from ...solver.meshing.mesh import Mesh
+from ..result import Result
+from .canvas import own_figure, png_of
+from .fields import plot_error, plot_stress
+from .meshes import plot_mesh
+from .part import plot_part
+from .progress import plot_convergence, plot_interval
+
+# In inches: the text width of a printed page, and half of it.
+_WIDE, _NARROW = 7.0, 3.5
+_DPI = 170
+_CSS_PIXELS_AN_INCH = 112
+_MOST_INTERVALS = 12
+
+
+@dataclass(frozen=True)
+class Picture:
+    """png: in base64. width: in CSS pixels, so that lettering has one size in all pictures."""
+
+    png: str
+    width: int
+    caption: str
+    wide: bool
+
+
+def _picture(plot: Callable[..., Axes], caption: str, wide: bool, height: float) -> Picture:
+    with own_figure(_WIDE if wide else _NARROW, height) as figure:
+        plot(ax=figure.subplots())
+        png = png_of(figure, _DPI)
+    width = Image.open(io.BytesIO(png)).width * _CSS_PIXELS_AN_INCH // _DPI
+    return Picture(base64.b64encode(png).decode(), width, caption, wide)
+
+
+def _is_flat(mesh: Mesh) -> bool:
+    width, height = np.ptp(mesh.vertices, axis=0)
+    return bool(width > 1.8 * height)
+
+
+def part_picture(result: Result) -> Picture:
+    caption = "The part, its supports and loads, and where the outputs are taken."
+    return _picture(partial(plot_part, result.last.mesh.domain), caption, True, 3.8)
+
+
+def progress_pictures(result: Result) -> Iterator[Picture]:
+    targets = result.last.options.outputs
+    chart = partial(_picture, wide=False, height=2.7)
+    caption = "The error in energy, and the best rate that elements of this degree allow."
+    yield chart(partial(plot_convergence, result), caption)
+    for name in targets[:_MOST_INTERVALS]:
+        caption = f"The half-width of {name}, over the smallest magnitude in its interval."
+        yield chart(partial(plot_convergence, result, output=name), caption)
+    followed = [name for name in result.outputs if sum(name in s.outputs for s in result.steps) > 1]
+    for name in sorted(followed, key=lambda name: name not in targets)[:_MOST_INTERVALS]:
+        yield chart(partial(plot_interval, result, name), f"The interval of {name} on each mesh.")
+
+
+def mesh_pictures(result: Result, meshes: Sequence[Mesh]) -> Iterator[Picture]:
+    """The first and a middle one of the earlier `meshes`, then the last mesh."""
+    last = result.last.mesh
+    earlier = [mesh for mesh in meshes if mesh is not last]
+    for index in sorted({0, len(earlier) // 2})[: len(earlier)]:
+        caption = f"An earlier mesh: {len(earlier[index].triangles):,} triangles."
+        yield _picture(partial(plot_mesh, earlier[index], zoom=False), caption, _is_flat(last), 3.2)
+    caption = f"The last mesh: {result.triangles:,} triangles. Any inset shows its finest spot."
+    yield _picture(partial(plot_mesh, last), caption, True, 4.4)
+
+
+def field_pictures(result: Result) -> Iterator[Picture]:
+    last = result.last
+    field = partial(_picture, wide=_is_flat(last.mesh), height=3.4)
+    when = " at the end of the time span" if last.problem.time else ""
+    yield _picture(
+        partial(plot_stress, result),
+        f"The finite element stress{when}, on the deformed shape. Its value at a point has no"
+        " bound, and peaks may lie beyond the colour scale.",
+        True,
+        4.4,
+    )
+    yield field(
+        partial(plot_error, result),
+        "Each triangle's share of the squared error in energy. On the best mesh for that error,"
+        " all shares are equal.",
+    )
+    for name in last.options.outputs[:_MOST_INTERVALS]:
+        caption = f"Each triangle's share of the width of {name}."
+        yield field(partial(plot_error, result, output=name), caption)

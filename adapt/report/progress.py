@@ -1,0 +1,117 @@
+"""How the bounds close in over the steps. A hollow marker is a figure that was not proved."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, ScalarFormatter
+
+from ...solver.errors import InputError
+from ...solver.problem.entry import suggestion
+from ..result import Record, Result, Step
+from .canvas import BLUE, GREY, INK, RED, axes_or_new, literal
+from .meshes import step_of
+
+
+def plot_convergence(
+    run: Result | Step,
+    ax: Axes | None = None,
+    *,
+    output: str | None = None,
+    label: str | None = None,
+    slope: bool = True,
+) -> Axes:
+    """The relative error in energy, or an output's relative half-width, against the unknowns.
+
+    Several runs may share the axes, each with its `label`. `slope` adds the optimal rate.
+    """
+    step = step_of(run)
+    records = step.records if output is None else _records_with(step, output)
+    shares = [
+        each.relative if output is None else each.outputs[output].relative for each in records
+    ]
+    records = [each for each, share in zip(records, shares, strict=True) if 0 < share < np.inf]
+    percents = [100 * share for share in shares if 0 < share < np.inf]
+    ax, unknowns = axes_or_new(ax), np.array([each.unknowns for each in records], float)
+    name = "upper bound" if step.record.guaranteed else "not proved"
+    colour = ax.plot(unknowns, percents, lw=1.5, label=label or name)[0].get_color()
+    _mark(ax, records, percents, colour)
+    if slope and records:
+        rate = step.solution.degree / (2 if output is None else 1)
+        span = np.array([min(unknowns[0], unknowns[-1] / 2), unknowns[-1]])
+        # A high degree would otherwise squeeze the run into the bottom of the plot.
+        span[0] = max(span[0], span[1] * (percents[-1] / (4 * max(percents))) ** (1 / rate))
+        optimal = 0.7 * percents[-1] * (span / span[1]) ** -rate
+        words = f"optimal slope, \N{MINUS SIGN}{rate:g}"
+        ax.plot(span, optimal, "--", color=colour if label else GREY, lw=1, label=words)
+    if not records:
+        ax.plot([step.record.unknowns], [1], alpha=0)
+        ax.text(0.5, 0.5, "zero, or unbounded", ha="center", color=GREY, transform=ax.transAxes)
+    ax.set_yscale("log")
+    _plain_log_ticks(ax.yaxis)
+    _finish(ax, "error in energy, %" if output is None else f"half-width, %, of {output}")
+    return ax
+
+
+def plot_interval(run: Result | Step, output: str, ax: Axes | None = None) -> Axes:
+    """An output's interval on each mesh that has one, with the output's limits."""
+    step = step_of(run)
+    records = _records_with(step, output)
+    ax, unknowns = axes_or_new(ax), [each.unknowns for each in records]
+    intervals = [each.outputs[output] for each in records]
+    figures = np.array([[each.lower, each.upper, each.computed] for each in intervals])
+    lower, upper, computed = np.where(np.isfinite(figures), figures, np.nan).T
+    ax.fill_between(unknowns, lower, upper, color=BLUE, alpha=0.13, lw=0)
+    name = "interval" if step.record.guaranteed else "interval, not proved"
+    ax.vlines(unknowns, lower, upper, color=BLUE, lw=1.5, label=name)
+    for ends in (lower, upper):
+        ax.plot(unknowns, ends, color=BLUE, lw=0.7)
+        _mark(ax, records, list(ends), BLUE)
+    ax.plot(unknowns, computed, "x:", color=INK, ms=5, lw=0.8, label="finite element value")
+    entry = next(each for each in step.problem.outputs if each.name == output)
+    for words, limit in (("at most", entry.at_most), ("at least", entry.at_least)):
+        if limit is not None:
+            ax.axhline(limit, color=RED, ls="--", lw=1, label=f"{words} {limit:g}")
+    formatter = ScalarFormatter(useOffset=False)
+    formatter.set_powerlimits((-3, 5))
+    ax.yaxis.set_major_formatter(formatter)
+    _finish(ax, output)
+    return ax
+
+
+def _records_with(step: Step, output: str) -> Sequence[Record]:
+    if output not in step.record.outputs:
+        known = suggestion(output, step.record.outputs)
+        raise InputError(f"output: {output!r} was not bounded; {known}")
+    return [each for each in step.records if output in each.outputs]
+
+
+def _mark(ax: Axes, records: Sequence[Record], values: Sequence[float], colour: Any) -> None:
+    faces = [colour if each.guaranteed else "white" for each in records]
+    unknowns = [each.unknowns for each in records]
+    ax.scatter(unknowns, values, s=16, facecolors=faces, edgecolors=colour, linewidths=1, zorder=3)
+
+
+def _plain_log_ticks(axis: Any) -> None:
+    low, high = axis.get_view_interval()
+    if high < 4 * low:
+        middle = (low * high) ** 0.5
+        axis.axes.set(
+            **{f"{axis.axis_name}lim": (middle / 2, middle * 2)},
+            **{f"autoscale{axis.axis_name}_on": True},
+        )
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.0f}" if x >= 1 else f"{x:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _finish(ax: Axes, quantity: str) -> None:
+    ax.set_xscale("log")
+    _plain_log_ticks(ax.xaxis)
+    ax.set_xlabel("unknowns", fontsize=9)
+    literal(ax.set_ylabel(quantity, fontsize=9))
+    ax.yaxis.get_offset_text().set_fontsize(8)
+    ax.grid(color=GREY, alpha=0.2, lw=0.6)
+    for text in ax.legend(frameon=False, fontsize=8).get_texts():
+        literal(text)

@@ -1,0 +1,128 @@
+"""The tables of a report, as text."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ...estimators.bounds.figures import Interval
+from ...solver.problem.entry import Entry
+from ...solver.problem.expression import Expression
+from ...solver.problem.problem import Problem
+from ...solver.problem.shapes import Via
+from ..result import Result
+from ..wording import at_least, at_most, interval_text, percent
+
+_MOST_POINTS = 24
+_MOST_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    heads: list[str]
+    rows: list[list[str]]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A row of the results. `verdict` is that on the output's limits."""
+
+    name: str
+    interval: str
+    spread: str = ""
+    computed: str = ""
+    limits: str = ""
+    verdict: str | None = None
+
+
+def findings(result: Result) -> Iterator[Finding]:
+    for output in result.last.problem.outputs:
+        if output.name in result.outputs:
+            limits = (("at least", output.at_least), ("at most", output.at_most))
+            words = ", ".join(
+                f"{word} {text_of(limit)}" for word, limit in limits if limit is not None
+            )
+            yield _finding(output.name, result.outputs[output.name], words)
+    if result.strain_energy is not None:
+        yield _finding("Strain energy", result.strain_energy)
+    error = result.error
+    yield Finding("Energy norm of the error", f"[{at_least(error.lower)}, {at_most(error.upper)}]")
+
+
+def _finding(name: str, interval: Interval, limits: str = "") -> Finding:
+    spread = f"\N{PLUS-MINUS SIGN} {percent(interval.relative)}" if interval.smallest else ""
+    computed = f"{interval.computed:.7g}"
+    return Finding(name, interval_text(interval), spread, computed, limits, interval.verdict)
+
+
+def step_table(result: Result) -> Table:
+    in_time, names = "time_steps" in result.steps[-1].details, result.last.options.outputs
+    heads = ["Step", "Unknowns", "Triangles", *["Time steps"] * in_time, "Error in energy"]
+    rows = [
+        [str(number), f"{record.unknowns:,}", f"{record.triangles:,}"]
+        + ([f"{record.details['time_steps']:,}"] if in_time else [])
+        + [percent(record.relative)]
+        + [interval_text(record.outputs[name]) if name in record.outputs else "" for name in names]
+        + ["yes" if record.guaranteed else "no" if record.full else "not checked"]
+        for number, record in enumerate(result.steps, 1)
+    ]
+    return Table("Steps", [*heads, *names, "Proved"], rows)
+
+
+def problem_tables(problem: Problem) -> Iterator[Table]:
+    """Every key that the problem gives, under its name in the problem file."""
+    general = {"model": problem.model, "thickness": problem.thickness, "gravity": problem.gravity}
+    general["geometry file"] = problem.geometry and problem.geometry.file.name
+    general["end of time"] = problem.time and problem.time.end
+    yield _table("Model", [general])
+    if problem.parameters:
+        rows = [{"name": name, "value": value} for name, value in problem.parameters.items()]
+        yield _table("Parameters", rows)
+    yield _table("Materials", [{"name": k, **_given(v)} for k, v in problem.materials.items()])
+    for kind in ("regions", "holes", "cracks", "supports", "loads", "outputs"):
+        if entries := getattr(problem, kind):
+            rows = [{"name": each.name or n, **_given(each)} for n, each in enumerate(entries, 1)]
+            yield _table(kind.capitalize(), rows)
+
+
+def option_table(result: Result) -> Table:
+    options = result.last.options
+    keys = ("estimator", "strategy", "tolerance", "atol", "outputs", "adjoint_degree", "unknowns")
+    chosen = {key: getattr(options, key) or None for key in (*keys, "max_unknowns")}
+    return _table("Settings", [{"degree": result.degree, **chosen}])
+
+
+def _given(entry: Entry) -> dict[str, Any]:
+    return {
+        key: value for key, value in entry if key in entry.model_fields_set and value is not None
+    }
+
+
+def _table(title: str, rows: list[dict[str, Any]]) -> Table:
+    heads = list({key: None for row in rows for key in row if row[key] is not None})
+    if len(rows) > _MOST_ROWS:
+        title = f"{title}: the first {_MOST_ROWS} of {len(rows):,}"
+    return Table(
+        title, heads, [[text_of(row.get(key)) for key in heads] for row in rows[:_MOST_ROWS]]
+    )
+
+
+def text_of(value: Any) -> str:
+    """A value of a problem much as the file has it, with all its digits."""
+    if isinstance(value, Expression):
+        return text_of(value.source)
+    if isinstance(value, Via):
+        return f"via {text_of(value.via)}"
+    if isinstance(value, Entry | Mapping):
+        return ", ".join(f"{key} {text_of(each)}" for key, each in dict(value).items())
+    if isinstance(value, tuple):
+        words = ", ".join(map(text_of, value[:_MOST_POINTS]))
+        if len(value) > _MOST_POINTS:
+            return f"{words} and {len(value) - _MOST_POINTS:,} more"
+        is_pair = len(value) > 1 and isinstance(value[0], float | Expression)
+        return f"({words})" if is_pair else words
+    if isinstance(value, float):
+        return f"{value:g}" if float(f"{value:g}") == value else repr(value).removesuffix(".0")
+    if callable(value):
+        return f"Python function {getattr(value, '__name__', type(value).__name__)}"
+    return "" if value is None else str(value)
