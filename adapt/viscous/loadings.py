@@ -1,0 +1,56 @@
+"""The loadings that a run in time marches, and what it refuses."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ...solver.arrays import Floats
+from ...solver.errors import InputError
+from ...solver.loading.terms import LoadCase
+from ...solver.meshing.mesh import Mesh
+from ...solver.model import Model
+from ...solver.viscous.histories import Loading, Programme
+from ..options import Options
+
+
+def loadings(
+    model: Model, programme: Programme, times: Floats, outputs: Iterable[str]
+) -> dict[LoadCase, Loading]:
+    """The primal one first, then the adjoints of those outputs."""
+    result = {model.primal: programme.on(times)}
+    for quantity in (model.quantities[name] for name in outputs):
+        # Any other output's prestress weighs the whole strain, creep included.
+        is_strain = quantity.output.type == "stress"
+        result |= {part.case: Loading.held(part.case, times, is_strain) for part in quantity.parts}
+    return result
+
+
+def check_supported(model: Model, options: Options) -> None:
+    problem = model.domain.problem
+    for index, output in enumerate(problem.outputs):
+        if output.tip is not None:
+            raise InputError(
+                f"{problem.label('outputs', index)}: {output.type} is bounded only for an elastic"
+                " material; remove this output, or [time] and tau"
+            )
+    if not isinstance(options.estimator, str) or options.estimator.strip().casefold() != "cre":
+        raise InputError(
+            "estimator: a problem with [time] needs the admissible stresses of cre; leave the"
+            " estimator out"
+        )
+    if options.adjoint_degree is not None:
+        raise InputError(
+            "adjoint_degree: with [time], the adjoints have the degree of the solution; leave it"
+            " out, and raise degree"
+        )
+
+
+def check_each_history(model: Model, programme: Programme, mesh: Mesh) -> None:
+    """Loads must balance, and supports agree, at every instant and not only at full factors."""
+    for case in programme.cases if len(programme.cases) > 1 else ():
+        try:
+            replace(model, primal=case, imposed=None, quantities={}).check(mesh)
+        except InputError as error:
+            raise InputError(
+                f"{error} (this is so for the entries of one history, taken alone; entries that"
+                " balance or meet each other need the same history)"
+            ) from None

@@ -1,0 +1,126 @@
+"""Intervals for outputs at the final time.
+
+The adjoint is loaded at T and held back to 0. With s its stress, q its residual, q0 and p0 the
+misses of the elastic law at the first instants of the adjoint and the primal, the output is
+
+    its value on the admissible fields - (s at t = 0, p0) - integral of (s, r)
+        - (q0, e(T)) - integral of (q, e).
+
+The first line is known. The identity bounds the second, and so do the two drifts; those do not
+grow with tau, and are the better where a material hardly creeps.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solver.loading.primal import temperature_moments
+from ...solver.outputs.extractors import Part, Quantity
+from ...solver.viscous.histories import end_of, relaxation_times, relaxed_factor
+from ..bounds.errors import EPSILON, stress_norm
+from ..bounds.figures import Interval
+from .admissible import Admissible
+from .measured import Measured
+from .residual import work_on_residual
+from .shares import Shares
+
+
+@dataclass(frozen=True, eq=False)
+class FinalOutput:
+    """shares: of the half-width. reach: as in `OutputBounds`."""
+
+    interval: Interval
+    shares: Shares
+    reach: float
+
+
+def final_output(primal: Measured, adjoints: list[Measured], quantity: Quantity) -> FinalOutput:
+    """One adjoint for each part."""
+    parts = [_linear(primal, *pair) for pair in zip(adjoints, quantity.parts, strict=True)]
+    if quantity.form == "linear":
+        return parts[0]
+    intervals = [part.interval for part in parts]
+    sizes = [
+        (abs(each.computed), each.smallest, max(-each.lower, each.upper)) for each in intervals
+    ]
+    interval = Interval(*map(float, np.linalg.norm(sizes, axis=0)))
+    first, *others = (
+        part.shares.scaled_to(part.interval.half_width * size[2])
+        for part, size in zip(parts, sizes, strict=True)
+    )
+    shares = sum(others, first).scaled_to(interval.half_width)
+    return FinalOutput(interval, shares, sum(part.reach for part in parts))
+
+
+def _linear(primal: Measured, adjoint: Measured, part: Part) -> FinalOutput:
+    fields, back, space = primal.fields, adjoint.fields, primal.fields.space
+    final, first = fields.field(fields.loading.cases[0], -1), back.field(part.case, 0)
+    pulls = first.loads.applied_forces if back.loading.is_strain else first.loads.forces
+    works = pulls(space) * final.displacement
+    residual_works = final.residual(space) * first.displacement
+    computed = works.sum() + residual_works.sum() + part.offset + _across_plane(fields, part)
+    if back.loading.is_strain and first.loads.prestress.size:
+        prestress, stress = first.loads.prestress, final.stress
+        strain = fields.mesh.domain.compliance[fields.mesh.faces] @ prestress
+        computed += np.einsum("t,tcn,tcn->", space.mesh.areas, strain, stress[..., :1])
+    strain = back.state(0, strain=1)
+    mix = np.concatenate([0 * fields.moves[-1], fields.amounts[-1], 0 * fields.amounts[-1]])
+    known = computed - np.vdot(fields.mixture(mix[None])[1], strain)
+    known -= np.vdot(back.state(-1, stress=1), fields.state(0, strain=1, stress=-1))
+
+    # What the fields leave out of the data; docs/viscoelasticity.md derives these terms.
+    rest, span = primal.slack.noisy, end_of(space.mesh.domain) / fields.taus.min()
+    rest_drift = np.sqrt(span) * rest.dissipated
+    elastic = np.linalg.norm(strain) + np.linalg.norm(back.state(0, stress=1))
+    elastic += 2 * np.sqrt(adjoint.residual.initial.sum())
+    if first.loads.prestress.size:
+        elastic += stress_norm(space.mesh, first.loads.prestress)
+    adjoint_stress = np.sqrt(adjoint.dissipated) + adjoint.error
+    primal_margin = rest.final * elastic + rest.dissipated * adjoint_stress
+    stretch = rest.final + (2 + span) * (primal.residual.drift + rest_drift)
+    adjoint_margin = adjoint.slack.reach.variation * stretch
+    reach = (primal.size + primal.error) * (elastic + adjoint_stress)
+    margin = primal_margin + adjoint_margin
+    margin += 64 * EPSILON * (np.abs(works).sum() + np.abs(residual_works).sum() + reach)
+
+    radii = {
+        "dissipation": 2 * adjoint.error * (primal.error + rest.dissipated),
+        "drift": adjoint.residual.drift * (primal.residual.drift + rest_drift),
+    }
+    works_in_time = work_on_residual(fields, back)
+    methods = {
+        name: (
+            float(part.scale * (known - work - radius - margin)),
+            float(part.scale * (known - work + radius + margin)),
+        )
+        for (name, radius), work in zip(radii.items(), works_in_time, strict=True)
+    }
+    lows, highs = zip(*methods.values(), strict=True)
+    interval = Interval(float(part.scale * computed), max(lows), min(highs), methods=methods)
+
+    radius = min(radii.values())
+    own, other = (
+        (each.shares if radius == radii["dissipation"] else each.drift_shares).scaled_to(radius / 2)
+        for each in (primal, adjoint)
+    )
+    left_out = primal_margin * primal.slack.shares + adjoint_margin * adjoint.slack.shares
+    shares = (own + other.backward()).with_more(left_out).scaled_to(interval.half_width)
+    return FinalOutput(interval, shares, float(part.scale * reach))
+
+
+def _across_plane(fields: Admissible, part: Part) -> float:
+    """In plane strain, what has not yet relaxed of a temperature's stress across the plane."""
+    domain = fields.mesh.domain
+    if part.heat is None:
+        return 0.0
+    regions, end = domain.problem.regions, end_of(domain)
+    left = [
+        relaxed_factor(regions[region].history, end, tau)
+        for region, tau in zip(domain.face_regions, relaxation_times(domain), strict=True)
+    ]
+    # The part's heat also takes off the stress in the plane, which is here counted directly.
+    free_strains = np.array([law.compliance @ law.thermal_stress for law in domain.laws])
+    prestress = np.zeros(free_strains.shape)
+    prestress[fields.mesh.faces] = part.case.discretised(fields.mesh, 0).prestress[:, :, 0]
+    across = part.heat + (prestress * free_strains).sum(axis=1)
+    return float(across * left @ temperature_moments(fields.mesh)[0])

@@ -1,0 +1,98 @@
+"""What the admissible fields leave out of the data, and the checker's verdict on them.
+
+The exact solution is that for the data which the fields meet, plus that for the rest: remainders
+of loads, misfits on supports and defects of equilibrium. The rest's elastic stress is at most
+g(t) = sum over modes of |amount(t)| remainder, and its viscous one follows by the identity.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solver.arrays import Floats
+from ...solver.loading.loads import Loads
+from ...solver.solution import Field, Solution
+from ..bounds.errors import EPSILON, Errors
+from ..checker import defects
+from ..estimate import Estimate
+from ..split import whitened
+from .admissible import Admissible
+
+ARCS = "arcs are replaced by chords"
+# A free mode has unit norm. The checker differentiates it, which magnifies its round-off so much.
+_FREE_ROUND_OFF = 1e4 * EPSILON
+
+
+@dataclass(frozen=True, eq=False)
+class Reach:
+    """Of g: its value at the end; the root of the integral of g^2 / (the least tau); and its
+    value at the start plus its variation."""
+
+    final: float
+    dissipated: float
+    variation: float
+
+    @staticmethod
+    def of(fields: Admissible, remainders: Floats) -> "Reach":
+        timeline, amounts = fields.loading.timeline, fields.amounts
+        norms = np.linalg.norm(timeline.weighted(amounts), axis=0) / np.sqrt(fields.taus.min())
+        rows = np.abs(amounts[-1]), norms, timeline.variations(amounts)
+        return Reach(*(float(row @ remainders) for row in rows))
+
+    @property
+    def norm(self) -> float:
+        """At least that of the rest's stress, in the norm of the identity."""
+        return float(self.dissipated / 2 + np.hypot(self.final / 2**0.5, self.dissipated / 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Slack:
+    """noisy: the same as `reach`, with the round-off of the displacements among the remainders.
+    shares: (triangles,), where the remainders lie; they add up to one, or are all zero.
+    is_stress_free: no load case makes more stress than round-off.
+    """
+
+    reach: Reach
+    noisy: Reach
+    shares: Floats
+    is_stress_free: bool
+    doubts: frozenset[str]
+    fault: str | None
+
+    @staticmethod
+    def of(solution: Solution, fields: Admissible, check: bool) -> "Slack":
+        """Every instant's stress is a sum of the modes, so checking those checks them all."""
+        mesh, count = fields.mesh, len(fields.stresses)
+        remainders, noise = np.zeros((2, count))
+        shares, is_stress_free = np.zeros(len(mesh.triangles)), True
+        doubts = {ARCS} if mesh.domain.turns.any() else set()
+        faults: list[str | None] = []
+        peaks = np.abs(fields.amounts).max(axis=0)
+        for index, (case, loads) in enumerate(zip(fields.loading.cases, fields.loads, strict=True)):
+            field = Field(case, loads, fields.displacements[index], fields.stresses[index])
+            alone = solution.with_fields([field])
+            errors = Errors.of(alone, Estimate.strict(alone, fields.corrections[index][None]))
+            if check:
+                errors, fault = errors.checked()
+                faults.append(fault)
+            remainders[index] = errors.remainders[0] + errors.misfit.norm
+            noise[index] = errors.round_off[0]
+            shares += (peaks[index] * (loads.remainders + errors.misfit.norms)) ** 2
+            doubts |= errors.doubts
+            largest = max(errors.sizes[0], errors.upper[0, 0] ** 0.5, errors.misfit.norm)
+            is_stress_free &= bool(max(largest, loads.remainders.max()) <= noise[index])
+        spread = np.sqrt((mesh.domain.hooke.max(axis=(1, 2)) / mesh.domain.softest).max())
+        for index in range(len(fields.loads), count if check else 0):
+            stress, correction = fields.stresses[index], fields.corrections[index]
+            found = defects(solution.restraints, Loads.of(mesh), stress, correction)
+            error = float(np.linalg.norm(whitened(mesh, correction[None])))
+            faults.append(found.fault(error, spread * _FREE_ROUND_OFF))
+            remainders[index] = found.total
+        return Slack(
+            Reach.of(fields, remainders),
+            Reach.of(fields, remainders + noise),
+            shares / (shares.sum() or 1),
+            is_stress_free,
+            frozenset(doubts),
+            next(filter(None, faults), None),
+        )
