@@ -15,6 +15,7 @@ from ..solver.meshing.opening import open_mesh
 from ..solver.model import Model
 from ..solver.outputs.overlap import overlap_warnings
 from ..solver.problem.problem import Problem
+from ..solver.threads import single_threaded_blas
 from .analysis import Analysis, ElasticAnalysis
 from .degree import chosen_degree
 from .options import Options
@@ -69,8 +70,9 @@ class Loop:
         while True:
             try:
                 rough = self._memory.get("expected", 2 * _WITHIN_REACH) > _WITHIN_REACH
-                assessment = self.analysis.assess(mesh, rough and not self.options.every_step)
-                assessment, stop = self._decided(assessment)
+                with single_threaded_blas():
+                    assessment = self.analysis.assess(mesh, rough and not self.options.every_step)
+                    assessment, stop = self._decided(assessment)
                 step = self._step(assessment, records, meshing, stop)
                 records = step.records
                 paused = perf_counter()

@@ -77,3 +77,29 @@ def padded_sum(first: Floats, second: Floats) -> Floats:
 def transposed(matrices: Floats) -> Floats:
     """Contiguous, since NumPy multiplies stacks of strided matrices far more slowly."""
     return np.ascontiguousarray(np.swapaxes(matrices, -1, -2))
+
+
+def inverted(matrices: Floats) -> Floats:
+    """Of (n, m, m) positive definite matrices. Small ones are too many for LAPACK."""
+    if matrices.shape[1] != 3:
+        return np.linalg.inv(matrices)
+    (a, b, c), (_, d, e), (_, _, f) = matrices.transpose(1, 2, 0)
+    # By L D L^T, which stays positive however ill-conditioned the matrix is.
+    p, q = b / a, c / a
+    second = d - p * b
+    r = (e - p * c) / second
+    third = f - q * c - r * r * second
+    s = p * r - q
+    xy, xz, yz = -p / second - s * r / third, s / third, -r / third
+    rows = [
+        1 / a + p * p / second + s * s / third,
+        xy,
+        xz,
+        xy,
+        1 / second - r * yz,
+        yz,
+        xz,
+        yz,
+        1 / third,
+    ]
+    return np.stack(rows, axis=1).reshape(-1, 3, 3)

@@ -14,7 +14,7 @@ from .sizing import Sizing, sizes_for
 # Of a squared error: aim a little below the tolerance, and trust the law over only so long a way.
 _AIM = 0.94**2
 _LONGEST_STRIDE = 12.0**2
-_SHORTEST_LAST_STRIDE = 3.0**2
+_LAST_STRIDE = 8.0**2
 _MOST_SETBACKS = 3
 
 
@@ -34,7 +34,8 @@ def optimal(demand: Demand) -> Triangulation | Flags:
     aim = memory.get("aim", _AIM)
     reduction = excess / aim
     if reduction > _LONGEST_STRIDE:
-        reduction = min(_LONGEST_STRIDE, reduction / _SHORTEST_LAST_STRIDE)
+        # Meshes on the way are thrown away, so they stay as coarse as the last stride allows.
+        reduction = float(np.clip(reduction / _LAST_STRIDE, 9, _LONGEST_STRIDE))
     memory.update(expected=excess / reduction, excess=excess)
     corners = singular_corners(demand)
     goals = [goal for goal in demand.goals if goal.contributions.any()]

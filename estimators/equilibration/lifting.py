@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...solver.arrays import Floats, transposed
+from ...solver.arrays import Floats, inverted, transposed
 from ...solver.fem.polynomials import padded
 from ...solver.meshing.mesh import Mesh
 from .reference import reference
@@ -36,7 +36,7 @@ class Lifting:
         """(triangles, inner, inner): the inverse of the inner modes' energy products."""
         inner, count = self.reference.inner, len(self.metrics)
         energies = self.metrics.reshape(-1, 9) @ products(inner, inner)
-        return np.linalg.inv(energies.reshape(count, len(inner), len(inner)))
+        return inverted(energies.reshape(count, len(inner), len(inner)))
 
     def carrying(self, tractions: Floats, body: Floats | None = None) -> Floats:
         """Some reference stress with (triangles, 3, 2, degree + 1) tractions on the sides, and in

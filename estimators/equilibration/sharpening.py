@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import coo_array
 
-from ...solver.arrays import Floats, chunks, sum_by, transposed
+from ...solver.arrays import Floats, chunks, inverted, sum_by, transposed
 from ...solver.fem.cholesky import Solver, factorise
 from ...solver.fem.iteration import descend
 from ...solver.loading.restraints import Restraints
+from ...solver.threads import in_parallel
 from .airy import AirySpace
 from .lifting import Lifting, products
 
@@ -18,23 +19,32 @@ _SHIFT = 1e-11
 
 
 class Sharpener:
+    """shapes: (triangles, unknowns, n), each Airy unknown's tractions on the reference triangle.
+    matrices: (triangles, unknowns, unknowns), their energy products with the inner modes relaxed.
+    """
+
     def __init__(self, restraints: Restraints, lifting: Lifting) -> None:
         self.lifting = lifting
         self.airy = airy = AirySpace(restraints, lifting.degree)
-        lifts, inner = lifting.reference.of_tractions, lifting.reference.inner
-        self._lifts = lifts = (
-            transposed(lifts.T.reshape(-1, 3, 2, airy.degree + 1)).reshape(-1, len(lifts)).T.copy()
-        )
-        own, mixed = products(lifts, lifts), products(lifts, inner)
-        count, size = airy.unknowns.shape
+        inner, (count, size) = lifting.reference.inner, airy.unknowns.shape
+        by_component = np.arange(size).reshape(3, 2, -1)
+        self._lifts = lifting.reference.of_tractions[by_component.transpose(0, 2, 1).ravel()]
+        own, mixed = products(self._lifts, self._lifts), products(self._lifts, inner)
         self.shapes, self.matrices = np.empty((count, size, size)), np.empty((count, size, size))
-        for part in chunks(count, 2 * size * size):
+        flexibility = lifting.inner_flexibility
+
+        def fill(part: slice) -> None:
             metrics = lifting.metrics[part].reshape(-1, 9)
             energies = (metrics @ own).reshape(-1, size, size)
             coupling = (metrics @ mixed).reshape(len(metrics), size, len(inner))
-            energies -= coupling @ (lifting.inner_flexibility[part] @ transposed(coupling))
+            energies -= coupling @ (flexibility[part] @ transposed(coupling))
             self.shapes[part] = shapes = airy.shapes(part).reshape(-1, size, size)
-            self.matrices[part] = shapes @ energies @ transposed(shapes)
+            np.matmul(shapes @ energies, transposed(shapes), out=self.matrices[part])
+
+        first, *others = chunks(count, size * size)
+        # The first chunk works out the mesh's cached arrays, which the threads then share.
+        fill(first)
+        in_parallel(fill, others)
 
     def improved(self, stresses: Floats, is_enough: Callable[[list[float]], bool]) -> Floats:
         """By conjugate gradients, until the falls of the squared error in each step are enough."""
@@ -71,7 +81,7 @@ class Sharpener:
             blocks = sum_by(owners, local, owners.max() + 1)
             diagonal = np.einsum("nii->ni", blocks)
             diagonal += np.where(diagonal > 0, _SHIFT * diagonal, 1)
-            inverses.append(np.linalg.inv(blocks))
+            inverses.append(inverted(blocks))
         return inverses
 
     def _precondition(self, residual: Floats) -> Floats:

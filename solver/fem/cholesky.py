@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array, triu
 from scipy.sparse.linalg import splu
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import SolveError
 
 Solver = Callable[[Floats], Floats]
@@ -18,9 +18,23 @@ def has_cholmod() -> bool:
     return find_spec("cvxopt") is not None
 
 
-def factorise(lower: csc_array) -> Solver:
-    """From the lower triangle of a positive definite matrix, a solver for (n,) or (n, m) loads."""
-    return _cholmod(lower) if has_cholmod() else _superlu(lower)
+def factorise(lower: csc_array, order: Ints | None = None) -> Solver:
+    """From the lower triangle of a positive definite matrix, a solver for (n,) or (n, m) loads.
+
+    order: in which CHOLMOD is to eliminate the unknowns, if a good one is known.
+    """
+    return _cholmod(lower, order) if has_cholmod() else _superlu(lower)
+
+
+def minimum_degree_ranks(edges: Ints, count: int) -> Ints | None:
+    """For each vertex of a graph, when to eliminate it. None without CHOLMOD."""
+    if not has_cholmod():
+        return None
+    from cvxopt import amd, matrix, spmatrix
+
+    first, second = np.sort(edges.astype(np.int64), axis=1).T.copy()
+    order = amd.order(spmatrix(1.0, matrix(second), matrix(first), (count, count)))
+    return np.argsort(np.asarray(order).ravel())
 
 
 def _superlu(lower: csc_array) -> Solver:
@@ -32,13 +46,25 @@ def _superlu(lower: csc_array) -> Solver:
         raise SolveError(_SINGULAR) from None
 
 
-def _cholmod(lower: csc_array) -> Solver:
+def _cholmod(lower: csc_array, order: Ints | None) -> Solver:
     from cvxopt import cholmod, matrix, spmatrix
 
-    columns = np.repeat(np.arange(lower.shape[1]), np.diff(lower.indptr))
-    rows = lower.indices.astype(np.int64)
-    stiffness = spmatrix(matrix(lower.data), matrix(rows), matrix(columns), lower.shape)
-    factor = cholmod.symbolic(stiffness)
+    # Filled in place, since cvxopt copies from an array number by number.
+    values, rows, columns = (matrix(zero, (lower.nnz, 1)) for zero in (0.0, 0, 0))
+    np.asarray(values)[:, 0], np.asarray(rows)[:, 0] = lower.data, lower.indices
+    np.asarray(columns)[:, 0] = np.repeat(
+        np.arange(lower.shape[1], dtype=np.int32), np.diff(lower.indptr)
+    )
+    stiffness = spmatrix(values, rows, columns, lower.shape)
+    del values, rows, columns
+    users_options = dict(cholmod.options)
+    try:
+        cholmod.options.update(supernodal=2, nmethods=int(order is not None))
+        given = {} if order is None else {"p": matrix(order.astype(np.int64))}
+        factor = cholmod.symbolic(stiffness, **given)
+    finally:
+        cholmod.options.clear()
+        cholmod.options.update(users_options)
     try:
         cholmod.numeric(stiffness, factor)
     except ArithmeticError:
