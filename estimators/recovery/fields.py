@@ -1,0 +1,91 @@
+"""What the estimates of this folder share: each field is treated on its own, at its own degree."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...solver.arrays import Floats, padded_sum, widened
+from ...solver.fem.polynomials import basis, degree_of, lattice
+from ...solver.fem.space import Space
+from ...solver.fem.system import System
+from ...solver.loading.terms import LoadCase, Prestress
+from ...solver.meshing.mesh import Mesh
+from ...solver.meshing.topology import components, next_side
+from ...solver.solution import Field, Solution
+from ..estimate import Estimate, Estimator
+
+# From a field and its degree to its estimated error: (triangles, [equal parts,] 3, n) stresses.
+StressError = Callable[[Solution, Field, int], Floats]
+# From a mesh, a (triangles, 3, n) stress and the elements' degree to a continuous stress.
+Smoother = Callable[[Mesh, Floats, int], Floats]
+
+
+def estimate_of(solution: Solution, error_of: StressError) -> Estimate:
+    primal, known = solution.model.cases(), solution.operators.setdefault(error_of, {})
+    for field in solution.fields:
+        if field not in known:
+            degree = solution.degree if field.case in primal else solution.space.degree
+            known[field] = error_of(solution, field, degree)
+    size = max(known[field].shape[-1] for field in solution.fields)
+    errors = np.array([widened(known[field], size) for field in solution.fields])
+    return Estimate(whitened_parts(solution.mesh, errors))
+
+
+def whitened_parts(mesh: Mesh, stresses: Floats) -> Floats:
+    """An estimate's differences, from (fields, triangles, [equal parts,] 3, n) stresses."""
+    stresses = stresses.reshape(*stresses.shape[:2], -1, *stresses.shape[-2:])
+    scaled = mesh.whitening * np.sqrt(mesh.areas / stresses.shape[2])[:, None, None]
+    return (scaled[:, None] @ stresses).reshape(*stresses.shape[:2], -1)
+
+
+def smoothing(smoother: Smoother) -> Estimator:
+    """The estimate that takes the smoothed stress for the exact one (Beckers and Zhong, 23)."""
+
+    def error_of(solution: Solution, field: Field, degree: int) -> Floats:
+        smooth = smoother(cut_apart(solution.mesh, field.case), field.stress, degree)
+        return padded_sum(smooth, -field.stress)
+
+    return lambda solution: estimate_of(solution, error_of)
+
+
+def cut_apart(mesh: Mesh, case: LoadCase | None = None) -> Mesh:
+    """The same triangles, parted where the exact stress jumps: between materials, and at the rim
+    of a prestress of the case. Cracks are open already."""
+    prestresses = [t.per_face for t in (case.terms if case else ()) if isinstance(t, Prestress)]
+    traits = np.hstack([mesh.domain.hooke.reshape(-1, 9), *prestresses])
+    kinds = np.unique(traits, axis=0, return_inverse=True)[1].ravel()
+    if not kinds.any():
+        return mesh
+    twin, kinds = mesh.twins, np.repeat(kinds[mesh.faces], 3)
+    joined = np.flatnonzero((twin >= 0) & (kinds == kinds[twin]))
+    fans = components(len(twin), joined, next_side(twin[joined]))
+    old = mesh.triangles.ravel()[np.unique(fans, return_index=True)[1]]
+    return replace(
+        mesh, vertices=mesh.vertices[old], origins=mesh.origins[old], triangles=fans.reshape(-1, 3)
+    )
+
+
+def system_of(solution: Solution, degree: int) -> System:
+    """On the solution's mesh."""
+    if degree == solution.space.degree:
+        return solution.system
+    if (System, degree) not in solution.operators:
+        restraints = solution.model.restraints(solution.mesh, degree)
+        solution.operators[System, degree] = System(restraints)
+    return solution.operators[System, degree]
+
+
+def sampled(stress: Floats, points: Floats) -> Floats:
+    """(triangles, points, 3) at reference points."""
+    return basis(degree_of(stress), points) @ stress.transpose(0, 2, 1)
+
+
+def at_nodes(stress: Floats, degree: int) -> Floats:
+    """(triangles, element size, 3)"""
+    return sampled(stress, lattice(degree))
+
+
+def interpolated(space: Space, values: Floats) -> Floats:
+    """The (triangles, 3, n) stress with these (nodes, 3) values."""
+    return (space.element.coefficients @ values[space.nodes]).transpose(0, 2, 1)

@@ -1,0 +1,99 @@
+"""The difference from a solution in a richer space (Beckers and Zhong 2.3).
+
+It is the energy projection of the error on that space, and so always too small. What the elements
+miss of a prescribed displacement is left to the bounds, which add it for every estimator.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...solver.arrays import Floats
+from ...solver.fem.element import lagrange
+from ...solver.fem.polynomials import basis, degree_of, lattice, legendre, line_rule, triangle_rule
+from ...solver.fem.space import Space
+from ...solver.fem.system import System
+from ...solver.loading.loads import Loads
+from ...solver.meshing.mesh import Mesh
+from ...solver.solution import Field, Solution
+from ..estimate import Estimate
+from .fields import StressError, estimate_of, system_of
+
+# Among the six nodes of a quadratic element. Quarter i < 3 keeps corner i, and its side j is
+# parallel to side j.
+QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [4, 5, 3]])
+_ON_SIDE = np.array([[1, 0, 1], [1, 1, 0], [0, 1, 1], [0, 0, 0]], bool)
+
+
+def higher_degree(solution: Solution) -> Estimate:
+    """Degree p + 1 on the same mesh."""
+    return _from_below(solution, _gain_by_degree)
+
+
+def finer_mesh(solution: Solution) -> Estimate:
+    """The same degree, with each triangle cut in four."""
+    return _from_below(solution, _gain_by_halving)
+
+
+def _from_below(solution: Solution, gain: StressError) -> Estimate:
+    estimate = estimate_of(solution, gain)
+    return replace(estimate, own_lower=np.sqrt(estimate.contributions_squared.sum(axis=1)))
+
+
+def _gain(system: System, loads: Loads, stress: Floats) -> Floats:
+    residual = loads.applied_forces(system.space) - system.space.forces(stress)
+    return system.space.stress(system.solve(residual[None])[0])
+
+
+def _gain_by_degree(solution: Solution, field: Field, degree: int) -> Floats:
+    return _gain(system_of(solution, degree + 1), field.loads, field.stress)
+
+
+def _gain_by_halving(solution: Solution, field: Field, degree: int) -> Floats:
+    mesh = solution.mesh
+    if (quartered, degree) not in solution.operators:
+        restraints = solution.model.restraints(quartered(mesh), degree)
+        solution.operators[quartered, degree] = System(restraints)
+    system = solution.operators[quartered, degree]
+    fine = system.space.mesh
+    tractions = _on_halves(mesh, fine, field.loads.tractions)
+    loads = Loads.of(fine, body=_on_quarters(field.loads.body), tractions=tractions)
+    gain = _gain(system, loads, _on_quarters(field.stress))
+    return gain.reshape(-1, 4, *gain.shape[1:])
+
+
+def quartered(mesh: Mesh) -> Mesh:
+    """Triangle t becomes 4t to 4t + 3. New vertices stay on the chords, so the meshes nest."""
+    quadratic = Space(mesh, lagrange(2))
+    return replace(
+        mesh,
+        vertices=quadratic.positions,
+        triangles=quadratic.nodes[:, QUARTERS].reshape(-1, 3),
+        side_segments=np.where(_ON_SIDE, mesh.side_segments[:, None], -1).reshape(-1, 3),
+        parents=np.repeat(mesh.parents, 4),
+        origins=np.r_[mesh.origins, np.full(len(mesh.edges), -1)],
+    )
+
+
+def _on_quarters(coefficients: Floats) -> Floats:
+    """(4 triangles, components, n) from (triangles, components, n)."""
+    if not coefficients.size:
+        return np.repeat(coefficients, 4, axis=0)
+    degree, corners = degree_of(coefficients), lattice(2)[QUARTERS]
+    points, weights = triangle_rule(2 * degree)
+    whole = basis(degree, corners[:, :1] + points @ (corners[:, 1:] - corners[:, :1]))
+    restrictions = (whole.transpose(0, 2, 1) * weights) @ basis(degree, points)
+    return (coefficients[:, None] @ restrictions).reshape(-1, *coefficients.shape[1:])
+
+
+def _on_halves(mesh: Mesh, fine: Mesh, tractions: Floats) -> Floats:
+    """The tractions on the boundary edges of the quartered mesh."""
+    quarter, side = np.divmod(fine.boundary_sides, 3)
+    whole = tractions[np.searchsorted(mesh.boundary_sides, 3 * (quarter // 4) + side)]
+    if not whole.size:
+        return whole
+    degree = tractions.shape[2] - 1
+    points, weights = line_rule(2 * degree)
+    halves = legendre(degree, np.array([points, points + 1]) / 2)
+    restrictions = (halves.transpose(0, 2, 1) * weights) @ legendre(degree, points)
+    return whole @ restrictions[(quarter % 4 != side).astype(int)] / 2
