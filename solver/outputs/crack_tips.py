@@ -11,7 +11,7 @@ from ..loading.constraints import Constraints
 from ..loading.loads import Loads
 from ..loading.terms import History, LoadCase
 from ..meshing.mesh import Mesh
-from .disc_quadrature import Points, corners_in, meets_disc, polar_cells, side_distances
+from .disc_quadrature import Points, corners_in, meets_disc, polar_cells, straying_into
 from .tip_disc import disc_at
 from .tip_fields import SMOOTHNESS, WeightField
 from .tip_work import load_work
@@ -70,7 +70,9 @@ class TipPrestress:
                 else self._by_polar_cells(corners[chosen], whitening, degree)
             )
         remainders = np.sqrt(mesh.areas * misfits_squared)
-        doubts = self.doubts | self._doubts_of_arcs(mesh, corners)
+        doubts = self.doubts
+        if len(straying_into(self.field.disc, mesh, corners)):
+            doubts |= {"the mesh is too coarse on an arc beside a crack tip"}
         return Loads.of(mesh, prestress=prestress, remainders=remainders, doubts=doubts)
 
     def _by_gauss(
@@ -109,14 +111,6 @@ class TipPrestress:
             energies += sum_by(cells.owners, squares, len(corners))
         kept = ((whitening @ coefficients) ** 2).sum(axis=(1, 2))
         return coefficients, np.maximum(energies - kept, 0)
-
-    def _doubts_of_arcs(self, mesh: Mesh, corners: Points) -> set[str]:
-        """A mesh whose chords or tangents cut into the disc would lose some of the prestress."""
-        triangle, side = np.nonzero(np.r_[self.field.disc.beside, False][mesh.side_segments])
-        distances = side_distances(corners[triangle, side], corners[triangle, (side + 1) % 3])
-        if (distances < 1).any():
-            return {"the mesh is too coarse on an arc beside a crack tip"}
-        return set()
 
 
 def _gauss_degrees(corners: Points, diameters: Floats) -> Ints:

@@ -21,7 +21,7 @@ _WIDEST_ANGLE = 0.4
 _THINNEST_ANGLE = 1e-14
 # Of the radii along one side of a cell. It keeps the pole of 1 / cos(angle) well off the cell.
 _LARGEST_RATIO = 1.3
-_ANGULAR_DEGREE = 19
+_ANGULAR_DEGREE = 23
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +40,20 @@ def corners_in(disc: Disc, mesh: Mesh) -> Points:
     return ((points - tip) / (disc.radius * complex(*disc.ahead)))[mesh.triangles]
 
 
-def side_distances(starts: Points, ends: Points) -> Floats:
-    """From the centre."""
-    sides = ends - starts
-    return np.abs(starts + (-starts / sides).real.clip(0, 1) * sides)
-
-
 def meets_disc(corners: Points) -> Flags:
-    return side_distances(corners, np.roll(corners, -1, axis=1)).min(axis=1) < 1
+    return _sides_in_disc(corners).any(axis=1)
+
+
+def straying_into(disc: Disc, mesh: Mesh, corners: Points) -> Ints:
+    """The triangles whose chord or tangent cuts into the disc, although its arc does not."""
+    on_arc = np.r_[disc.beside, False][mesh.side_segments]
+    beside = np.flatnonzero(on_arc.any(axis=1))
+    return beside[(_sides_in_disc(corners[beside]) & on_arc[beside]).any(axis=1)]
+
+
+def _sides_in_disc(corners: Points) -> Flags:
+    sides = np.roll(corners, -1, axis=1) - corners
+    return np.abs(corners + (-corners / sides).real.clip(0, 1) * sides) < 1
 
 
 def polar_cells(corners: Points, degree: int) -> Iterator[PolarCells]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, dot, left_of
+from ..arrays import dot, left_of
 from ..geometry.domain import Domain
 from ..loading.primal import applied_case
 from ..loading.projection import triangle_projection
@@ -10,14 +10,14 @@ from ..loading.quadrature import edge_quadrature
 from ..loading.terms import BodyForce, EdgeLoad
 from ..meshing.generate import first_mesh, refined
 from ..meshing.opening import open_mesh
-from .disc_quadrature import corners_in, meets_disc, polar_cells
+from .disc_quadrature import corners_in, meets_disc, polar_cells, straying_into
 from .tip_fields import SMOOTHNESS, WeightField
 
 Work = tuple[float, frozenset[str]]
 
 # Polynomials of this degree hold the weight field to round-off between r and 2 r.
 _FACE_DEGREE = 16
-_HALVINGS = 90
+_HALVINGS = 32
 _BODY_DEGREE = 8
 _RESOLVED = 1e-11
 _MOST_TRIANGLES = 3000
@@ -39,7 +39,7 @@ def _face_work(domain: Domain, field: WeightField, load: EdgeLoad) -> Work:
     disc = field.disc
     segments = load.segments[disc.behind[load.segments]]
     spans = dot(disc.centre - domain.vertices[domain.segments[segments]], disc.ahead) / disc.radius
-    marks = 0.5 ** np.arange(_HALVINGS + 1)
+    marks = np.r_[0.5 ** np.arange(_HALVINGS + 1), 0.0]
     near = np.maximum(spans.min(axis=1)[:, None], marks[1:])
     far = np.minimum(spans.max(axis=1)[:, None], marks[:-1])
     kept = near < far
@@ -55,6 +55,8 @@ def _face_work(domain: Domain, field: WeightField, load: EdgeLoad) -> Work:
     for cells in rule.batches:
         widths = (far - near)[cells.owners, None]
         distances = near[cells.owners, None] + widths * cells.reference[..., 0]
+        # The mean of 1 / sqrt(r) over the innermost piece is its value a quarter of the way out.
+        distances = np.where(near[cells.owners, None] == 0, widths / 4, distances)
         density = dot(field.displacement(-distances + 0j), forces[cells.owners, None])
         total += float((cells.sample(load.formula) * density * cells.weights * widths).sum())
     return total * disc.radius * (1 if disc.is_half else 2), rule.doubts
@@ -70,9 +72,10 @@ def _body_work(domain: Domain, field: WeightField, load: BodyForce) -> Work:
         if not len(loaded):
             return 0.0, frozenset()
         fit = triangle_projection(formula, mesh, loaded, _BODY_DEGREE)
-        areas: Floats = np.minimum(mesh.areas[loaded], np.pi * disc.radius**2)
-        allowed = _RESOLVED**2 * (areas @ (fit.coefficients**2).sum(axis=1)) / len(loaded)
-        coarse = loaded[areas * fit.misfit_squared > allowed]
+        areas = mesh.areas[loaded]
+        size_squared = np.minimum(areas, disc.radius**2) @ (fit.coefficients**2).sum(axis=1)
+        is_rough = areas * fit.misfit_squared > _RESOLVED**2 * size_squared / len(loaded)
+        coarse = np.union1d(loaded[is_rough], straying_into(disc, mesh, corners))
         if not len(coarse) or len(loaded) > _MOST_TRIANGLES or passes == _MOST_PASSES:
             break
         largest_areas = np.full(len(closed.triangles), np.inf)

@@ -1,0 +1,65 @@
+"""Cracked parts for the tests, and their stress intensity factors."""
+
+import numpy as np
+from certimesh import adapt
+from certimesh.solver.problem.problem import Problem
+
+SQUARE = [[-2, -2], [2, -2], [2, 2], [-2, 2]]
+STEEL = {"E": 200.0, "nu": 0.3}
+
+
+def tip_outputs(tip, suffix=""):
+    return [{"name": kind + suffix, "type": kind, "tip": tip} for kind in ("K1", "K2", "J")]
+
+
+def plate(path=((-2, 0), (0, 0)), **changes):
+    """A cracked square, clamped below, with the outputs at the end of the crack's path."""
+    entries = {
+        "model": "plane-strain",
+        "materials": {"steel": STEEL},
+        "regions": [{"outline": SQUARE, "material": "steel"}],
+        "cracks": [{"name": "cut", "path": path}],
+        "supports": [{"along": SQUARE[:2], "ux": 0, "uy": 0}],
+        "loads": [{"along": SQUARE[2:], "traction": [0.5, 1]}],
+        "outputs": tip_outputs(path[-1]),
+    }
+    return Problem(**entries | changes)
+
+
+def quarter(move=list, ligament=None, loads=(), pull=1, **changes):
+    """A quarter of the plate with two edge cracks, each of its points moved by `move`."""
+    corners = [move(point) for point in ([0, 0], [10, 0], [10, 30], [0, 30])]
+    entries = {
+        "model": "plane-strain",
+        "materials": {"plate": {"E": 1, "nu": 0.3}},
+        "regions": [{"outline": corners, "material": "plate"}],
+        "supports": [
+            {"along": [move([5, 0]), corners[1]], **(ligament or {"un": 0})},
+            {"along": corners[1:3], "un": 0},
+        ],
+        "loads": [{"along": corners[2:], "pressure": -pull}, *loads],
+        "outputs": tip_outputs(move([5, 0])),
+    }
+    return Problem(**entries | changes)
+
+
+def mover(degrees, mirrored=False, shift=(0, 0)):
+    c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    matrix = np.array([[c, -s], [s, c]]) @ np.diag([1, -1 if mirrored else 1])
+    return lambda point: (matrix @ point + shift).tolist()
+
+
+def certified(problem, outputs=("K1",), tolerance=1e-3, degree=3):
+    result = adapt.run(problem, outputs=outputs, tolerance=tolerance, degree=degree)
+    assert result.status == "certified", (result.reason, result.doubts)
+    return result
+
+
+def holds(interval, value, accuracy=0.0):
+    return interval.lower - accuracy <= value <= interval.upper + accuracy
+
+
+def agree(first, second, sign=1):
+    """Whether two intervals can hold the same number, or opposite ones."""
+    low, high = sorted([sign * second.lower, sign * second.upper])
+    return max(first.lower, low) <= min(first.upper, high)
