@@ -75,6 +75,11 @@ class ViscousAnalysis:
             if time:
                 excesses += shares.time / (share * max(allowed, coming, time / _STRIDE**3))
             is_time_the_cause |= time > space and not target.is_met(assessment.bounds)
+        if is_time_the_cause and any(each.lacks_modes for each in evolution.measured.values()):
+            raise SolveError(
+                "the stress in time needs more modes than are allowed; the relaxation times lie too"
+                " far apart, or there are too many different histories"
+            )
         if excesses.sum() > len(targets) or is_time_the_cause:
             order, aim = len(SCHEMES[self.options.scheme]), min(0.5, excesses.sum() / 4)
             self.times = finer_times(evolution.times, excesses, aim, order)

@@ -25,6 +25,7 @@ class Admissible:
 
     displacements: (m, nodes, 2), with the amounts `moves`.
     stresses: (k, triangles, 3, n) and their corrections (see `split`), with `amounts`.
+    shortfall: the squared residual that more modes would remove, if no more could be had.
     """
 
     space: Space
@@ -35,6 +36,7 @@ class Admissible:
     corrections: Floats
     moves: Floats
     amounts: Floats
+    shortfall: float = 0.0
 
     @property
     def mesh(self) -> Mesh:

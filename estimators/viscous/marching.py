@@ -48,7 +48,8 @@ def march(solution: Solution, loading: Loading, scheme: str) -> Admissible:
         enough = _NEGLIGIBLE * np.vdot(overlaps, products)
         enough += _ROUND_OFF * np.diag(overlaps) @ np.diag(modes.dissipations)
         shortfall, missed = modes.shortfall(weighted)
-        if shortfall <= max(enough, 0) or len(corrections) >= 2 * len(fields) + MOST_FREE_MODES:
+        is_full = len(corrections) >= 2 * len(fields) + MOST_FREE_MODES
+        if shortfall <= max(enough, 0) or is_full:
             break
         modes.enrich(missed)
         products = equilibrate(modes.stresses[-1], Loads.of(mesh))
@@ -61,4 +62,5 @@ def march(solution: Solution, loading: Loading, scheme: str) -> Admissible:
         np.array(corrections),
         np.hstack([loading.factors, timeline.integrated(amounts, scheme)]),
         amounts,
+        shortfall if is_full else 0.0,
     )

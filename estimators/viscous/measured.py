@@ -43,6 +43,11 @@ class Measured:
         return float(np.sqrt(self.shares.whole.sum()))
 
     @property
+    def lacks_modes(self) -> bool:
+        """Whether shorter time steps could hardly lower the error."""
+        return self.fields.shortfall > self.residual.dissipative.whole.total / 2
+
+    @property
     def drift_shares(self) -> Shares:
         """Of the square of the residual's drift, roughly."""
         residual = self.residual

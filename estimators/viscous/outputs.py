@@ -98,13 +98,13 @@ def _linear(primal: Measured, adjoint: Measured, part: Part) -> FinalOutput:
     lows, highs = zip(*methods.values(), strict=True)
     interval = Interval(float(part.scale * computed), max(lows), min(highs), methods=methods)
 
-    radius = min(radii.values())
-    own, other = (
-        (each.shares if radius == radii["dissipation"] else each.drift_shares).scaled_to(radius / 2)
-        for each in (primal, adjoint)
-    )
+    shares = primal.shares.with_adjoint(adjoint.shares)
+    if radii["drift"] < radii["dissipation"]:
+        shares = primal.drift_shares.with_adjoint(adjoint.drift_shares)
     left_out = primal_margin * primal.slack.shares + adjoint_margin * adjoint.slack.shares
-    shares = (own + other.backward()).with_more(left_out).scaled_to(interval.half_width)
+    shares = (
+        shares.scaled_to(min(radii.values())).with_more(left_out).scaled_to(interval.half_width)
+    )
     return FinalOutput(interval, shares, float(part.scale * reach))
 
 

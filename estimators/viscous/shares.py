@@ -1,5 +1,6 @@
 """Where a figure comes from: which triangles and which time steps."""
 
+import math
 from dataclasses import dataclass
 
 from ...solver.arrays import Floats
@@ -33,5 +34,12 @@ class Shares:
     def with_more(self, in_space: Floats) -> "Shares":
         return Shares(self.whole + in_space, self.space + in_space, self.time)
 
-    def backward(self) -> "Shares":
-        return Shares(self.whole, self.space, self.time[::-1])
+    def with_adjoint(self, adjoint: "Shares") -> "Shares":
+        """Of the root of the product of the two figures. The adjoint's steps run backward."""
+        own, other = self.scaled_to(0.5), adjoint.scaled_to(0.5)
+        # If either has no error in space, finer time steps alone take the product to zero.
+        first, second = own.space.sum(), other.space.sum()
+        balance = (second / first) ** 0.5 if first and second else 0.0
+        space = own.space * balance + other.space / (balance or math.inf)
+        shares = Shares(own.whole + other.whole, space, own.time + other.time[::-1])
+        return shares.scaled_to((self.whole.sum() * adjoint.whole.sum()) ** 0.5)

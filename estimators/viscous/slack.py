@@ -12,15 +12,16 @@ import numpy as np
 from ...solver.arrays import Floats
 from ...solver.loading.loads import Loads
 from ...solver.solution import Field, Solution
-from ..bounds.errors import EPSILON, Errors
+from ..bounds.errors import EPSILON, Errors, stress_norm
 from ..checker import defects
 from ..estimate import Estimate
 from ..split import whitened
 from .admissible import Admissible
 
 ARCS = "arcs are replaced by chords"
-# A free mode has unit norm. The checker differentiates it, which magnifies its round-off so much.
-_FREE_ROUND_OFF = 1e4 * EPSILON
+# Of a stress's norm: the checker differentiates it, which magnifies its round-off at most so much.
+# This only decides what is called a fault. The defects themselves always join the bound.
+_CHECKER_ROUND_OFF = 1e4 * EPSILON
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +73,6 @@ class Slack:
             field = Field(case, loads, fields.displacements[index], fields.stresses[index])
             alone = solution.with_fields([field])
             errors = Errors.of(alone, Estimate.strict(alone, fields.corrections[index][None]))
-            if check:
-                errors, fault = errors.checked()
-                faults.append(fault)
             remainders[index] = errors.remainders[0] + errors.misfit.norm
             noise[index] = errors.round_off[0]
             shares += (peaks[index] * (loads.remainders + errors.misfit.norms)) ** 2
@@ -82,12 +80,14 @@ class Slack:
             largest = max(errors.sizes[0], errors.upper[0, 0] ** 0.5, errors.misfit.norm)
             is_stress_free &= bool(max(largest, loads.remainders.max()) <= noise[index])
         spread = np.sqrt((mesh.domain.hooke.max(axis=(1, 2)) / mesh.domain.softest).max())
-        for index in range(len(fields.loads), count if check else 0):
+        for index in range(count if check else 0):
             stress, correction = fields.stresses[index], fields.corrections[index]
-            found = defects(solution.restraints, Loads.of(mesh), stress, correction)
+            loads = fields.loads[index] if index < len(fields.loads) else Loads.of(mesh)
+            found = defects(solution.restraints, loads, stress, correction)
             error = float(np.linalg.norm(whitened(mesh, correction[None])))
-            faults.append(found.fault(error, spread * _FREE_ROUND_OFF))
-            remainders[index] = found.total
+            round_off = noise[index] + _CHECKER_ROUND_OFF * stress_norm(mesh, stress)
+            faults.append(found.fault(error, spread * round_off))
+            remainders[index] += found.total
         return Slack(
             Reach.of(fields, remainders),
             Reach.of(fields, remainders + noise),
