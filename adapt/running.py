@@ -1,6 +1,6 @@
 """Load a problem, and run it to its end."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Generator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -26,17 +26,33 @@ def load(source: str | PathLike[str], parameters: Mapping[str, float] | None = N
 
 
 def run(
-    problem: Problem, *, on_step: Callable[[Step], None] | None = None, **options: Any
+    problem: Problem,
+    *,
+    on_step: Callable[[Step], None] | None = None,
+    out: str | PathLike[str] | None = None,
+    resume: bool = False,
+    **options: Any,
 ) -> Result:
     """Refine until the tolerance is met. The keywords are the flags of `certimesh run`."""
-    steps = Loop(problem, **options).steps()
+    listeners = [on_step] if on_step else []
+    if out is None:
+        if resume:
+            raise InputError("resume needs the folder of the saved run; name it with --out")
+        return _last_step(Loop(problem, **options).steps(), listeners).result()
+    from .saving.recorded import recorded
+
+    with recorded(Path(out), problem, options, resume) as (steps, recorder):
+        return recorder.finish(_last_step(steps, [recorder.save, *listeners]))
+
+
+def _last_step(steps: Generator[Step, None, None], listeners: list[Callable[[Step], None]]) -> Step:
     step = next(steps)
     while True:
         try:
-            if on_step:
-                on_step(step)
+            for listener in listeners:
+                listener(step)
         except KeyboardInterrupt as interrupt:
             step = step if step.stop else steps.throw(interrupt)
         if step.stop:
-            return step.result()
+            return step
         step = next(steps)

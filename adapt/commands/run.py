@@ -30,6 +30,8 @@ from .parameters import set_option
 @click.option("--scheme", metavar="NAME", help="In time: quadratic or backward-euler.")
 @click.option("--time-steps", type=int, metavar="N", help="In time: the steps to begin with.")
 @set_option
+@click.option("--out", metavar="DIR", help="Save the result, its certificate and a report there.")
+@click.option("--resume", is_flag=True, help="Go on from the last step saved in --out.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON, and nothing else.")
 def command(problem: str, parameters: dict[str, float], as_json: bool, **options: Any) -> None:
     """Refine until the tolerance is met. PROBLEM is a file or a bundled case."""

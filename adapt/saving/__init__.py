@@ -1,0 +1,1 @@
+"""Saved runs: writing them, opening them, and verifying their certificates."""

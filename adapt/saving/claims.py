@@ -1,0 +1,143 @@
+"""The claims of a result.json, held against bounds that were worked out again."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ...estimators.bounds.errors import Errors
+from ...estimators.bounds.figures import ErrorBounds, Interval, ratio
+from ...estimators.checker import NEGLIGIBLE
+from ..result import Assessment
+from ..targets import Target, judged
+
+# However ill-conditioned a run is, no more than this share of a figure is put down to round-off.
+_MOST_ROUND_OFF = 1e-7
+
+
+@dataclass(frozen=True)
+class ClaimedError:
+    """None is unbounded."""
+
+    lower: float
+    upper: float | None
+    relative: float | None
+
+
+@dataclass(frozen=True)
+class ClaimedInterval:
+    computed: float
+    lower: float | None
+    upper: float | None
+    verdict: str | None = None
+    methods: dict[str, tuple[float | None, float | None]] = field(default_factory=dict)
+
+    def interval(self) -> Interval:
+        return Interval(self.computed, _or(self.lower, -math.inf), _or(self.upper, math.inf))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """Of one mesh: at the top of result.json, and again in its last step."""
+
+    unknowns: int
+    triangles: int
+    error: ClaimedError
+    outputs: dict[str, ClaimedInterval]
+    strain_energy: ClaimedInterval | None = None
+
+
+def unsupported(claims: Figures, assessment: Assessment) -> Iterator[str]:
+    """Each figure that the assessment does not bear out.
+
+    Machines round differently. A figure may be off by what the checker itself takes for round-off:
+    a negligible share of its interval, and the last digits of the displacements.
+    """
+    solution, bounds = assessment.solution, assessment.bounds
+    sizes = solution.mesh.unknowns(solution.degree), len(solution.mesh.triangles)
+    if (claims.unknowns, claims.triangles) != sizes:
+        yield f"the saved mesh has {sizes[0]} unknowns and {sizes[1]} triangles, not those claimed"
+    noise, error = _round_off(assessment), bounds.error
+    norm = error.upper / error.relative if 0 < error.relative < math.inf else 0.0
+    slack = NEGLIGIBLE * error.upper + noise * norm
+    claimed = claims.error.lower, claims.error.upper
+    yield from _outside("error", claimed, (error.lower, error.upper), slack)
+    # The norm of u is known less well, the nearer the error comes to it.
+    slack = (NEGLIGIBLE * error.relative + noise) * (1 + error.relative) ** 2
+    yield from _outside("error.relative", (0, claims.error.relative), (0, error.relative), slack)
+    if claims.strain_energy is not None:
+        if (energy := bounds.strain_energy) is None:
+            yield "strain_energy is claimed, but has no bound"
+        else:
+            yield from _interval("strain_energy", claims.strain_energy, energy, noise * norm**2)
+    if claims.outputs.keys() != bounds.outputs.keys():
+        yield f"the outputs are {list(claims.outputs)}, but the problem has {list(bounds.outputs)}"
+        return
+    for name, claim in claims.outputs.items():
+        found, label = bounds.outputs[name], f"outputs.{name}"
+        size = max(found.reach, abs(found.interval.computed))
+        yield from _interval(label, claim, found.interval, noise * size)
+        verdict = judged(claim.interval(), solution.model.quantities[name].output).verdict
+        if claim.verdict != verdict:
+            yield f"{label}: the verdict is {claim.verdict}, but its interval gives {verdict}"
+
+
+def missed(claims: Figures, assessment: Assessment, targets: list[Target]) -> list[Target]:
+    """The targets that the claimed figures do not meet, were they true."""
+    bounds, error = assessment.bounds, claims.error
+    as_claimed = replace(
+        bounds,
+        error=ErrorBounds(error.lower, _or(error.upper, math.inf), _or(error.relative, math.inf)),
+        outputs={
+            name: replace(found, interval=claims.outputs[name].interval())
+            for name, found in bounds.outputs.items()
+        },
+    )
+    return [target for target in targets if not target.is_met(as_claimed)]
+
+
+def first_difference(value: Any, other: Any, place: str = "") -> str | None:
+    """Where two JSON values differ by more than the last digits of a number."""
+    if isinstance(value, list) and isinstance(other, list):
+        value, other = (dict(enumerate(each, 1)) for each in (value, other))
+    if isinstance(value, dict) and isinstance(other, dict):
+        found = (
+            first_difference(value.get(key), other.get(key), f"{place}.{key}".lstrip("."))
+            for key in value | other
+        )
+        return next(filter(None, found), None)
+    if isinstance(value, float) and isinstance(other, float):
+        return None if math.isclose(value, other, rel_tol=1e-14) else place
+    return None if value == other else place
+
+
+def _round_off(assessment: Assessment) -> float:
+    """Of the fields, over their norms."""
+    errors = Errors.of(assessment.solution, assessment.estimate)
+    return min(float(np.max(list(map(ratio, errors.round_off, errors.sizes)))), _MOST_ROUND_OFF)
+
+
+def _interval(label: str, claim: ClaimedInterval, found: Interval, noise: float) -> Iterator[str]:
+    slack = noise + (NEGLIGIBLE * found.half_width if math.isfinite(found.half_width) else 0.0)
+    ends = found.lower, found.upper
+    yield from _outside(label, (claim.lower, claim.upper), ends, slack)
+    if not abs(claim.computed - found.computed) <= slack:
+        yield f"{label}: computed is {claim.computed!r}, but the fields give {found.computed!r}"
+    for method, claimed in claim.methods.items():
+        yield from _outside(f"{label}.methods.{method}", claimed, ends, slack)
+
+
+def _outside(
+    label: str, claimed: tuple[float | None, float | None], found: tuple[float, float], slack: float
+) -> Iterator[str]:
+    slack = slack if math.isfinite(slack) else 0.0
+    if claimed[0] is not None and not claimed[0] <= found[0] + slack:
+        yield f"{label}: at least {claimed[0]!r} is claimed, but only {found[0]!r} is proved"
+    if claimed[1] is not None and not claimed[1] >= found[1] - slack:
+        yield f"{label}: at most {claimed[1]!r} is claimed, but only {found[1]!r} is proved"
+
+
+def _or(value: float | None, unbounded: float) -> float:
+    return unbounded if value is None else value

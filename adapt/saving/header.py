@@ -1,0 +1,61 @@
+"""What a saved step holds beside its arrays."""
+
+import json
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from ..result import Record, Step, Stop
+from .arrays import Arrays, digests_of
+from .problem_copy import ProblemCopy
+
+
+@dataclass(frozen=True)
+class Header:
+    """options: all of them, as the run took them. keywords: those that the caller gave.
+    problem_digests: None if no file can hold the problem. result: a copy of result.json.
+    """
+
+    degree: int
+    options: dict[str, Any]
+    keywords: list[str]
+    problem_digests: dict[str, str] | None
+    array_digests: dict[str, str]
+    records: tuple[Record, ...]
+    seconds: float
+    stop: Stop | None
+    warnings: tuple[str, ...]
+    result: dict[str, Any]
+
+    @staticmethod
+    def of(step: Step, keywords: list[str], copy: ProblemCopy | None, arrays: Arrays) -> "Header":
+        """Of a Python function among the options, only the name is kept."""
+        functions = {
+            key: getattr(value, "__name__", type(value).__name__)
+            for key, value in step.options
+            if callable(value)
+        }
+        return Header(
+            step.solution.degree,
+            dict(step.options) | functions,
+            [key for key in keywords if key not in functions],
+            copy.digests() if copy else None,
+            digests_of(arrays),
+            step.records,
+            step.seconds,
+            step.stop,
+            step.warnings,
+            step.result().to_dict(),
+        )
+
+    @staticmethod
+    def parsed(data: bytes) -> "Header":
+        """Raises ValueError if it is no header."""
+        header = TypeAdapter(Header).validate_python(json.loads(data))
+        if not header.records:
+            raise ValueError("it has no step")
+        return header
+
+    def to_bytes(self) -> bytes:
+        return json.dumps(asdict(self), default=lambda value: value.tolist()).encode()

@@ -1,0 +1,70 @@
+"""A run into a folder: from its beginning, or from the last step saved there."""
+
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ...solver.errors import InputError
+from ...solver.problem.problem import Problem
+from ..loop import Loop
+from ..result import Step
+from .arrays import changed
+from .folder import claimed
+from .problem_copy import ProblemCopy
+from .recorder import Recorder
+from .saved_mesh import saved_mesh
+from .saved_run import CERTIFICATE, RESULT, SavedRun
+
+
+@contextmanager
+def recorded(
+    folder: Path, problem: Problem, keywords: dict[str, Any], resume: bool
+) -> Iterator[tuple[Generator[Step, None, None], Recorder]]:
+    """The steps, and what saves them."""
+    given = {key: value for key, value in keywords.items() if value is not None}
+    given["every_step"] = True
+    with claimed(folder, "run"):
+        saved = _run_to_resume(folder, problem) if resume else None
+        if saved is None:
+            steps = Loop(problem, **given).steps()
+        else:
+            given = _resumed_keywords(saved, given)
+            loop = Loop(problem, **given)
+            # The saved mesh is solved again, and that step takes the place of the saved one.
+            start = saved_mesh(loop.model.domain, saved.arrays)
+            steps = loop.steps(start, saved.header.records[:-1])
+        yield steps, Recorder(folder, problem, list(given), saved)
+
+
+def _run_to_resume(folder: Path, problem: Problem) -> SavedRun | None:
+    """None if no step has been saved there, so that the run begins at its beginning."""
+    if not (folder / RESULT).exists() and not (folder / CERTIFICATE).exists():
+        return None
+    saved = SavedRun.read(folder)
+    # Both are written by this release, so that only their meaning can differ.
+    before = ProblemCopy.of(saved.unchanged_problem())
+    if changes := changed(ProblemCopy.of(problem).digests(), before.digests()):
+        raise InputError(
+            f"resume: the problem differs from the one saved in {folder}, in: {changes};"
+            " undo the change, or start afresh without --resume"
+        )
+    return saved
+
+
+def _resumed_keywords(saved: SavedRun, given: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of the saved run, under those that are given now."""
+    header = saved.header
+    if given.get("degree", header.degree) != header.degree:
+        raise InputError(
+            f"resume: the saved run has degree {header.degree}, and keeps it; drop --degree, or"
+            " start afresh without --resume"
+        )
+    kept = {key: value for key, value in header.options.items() if key in header.keywords}
+    if "tolerance" in given or "atol" in given:
+        kept = {key: kept[key] for key in kept.keys() - {"tolerance", "atol"}}
+    if header.stop and header.stop.status == "budget":
+        kept.pop("max_unknowns", None)
+    if time_steps := header.records[-1].details.get("time_steps"):
+        kept["time_steps"] = time_steps
+    return kept | given | {"degree": header.degree}

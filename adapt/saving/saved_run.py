@@ -1,0 +1,116 @@
+"""The files of a saved run, read back."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+
+from ...solver.errors import InputError
+from ...solver.model import Model
+from ...solver.problem.problem import Problem
+from ..options import Options
+from ..result import Assessment, Result, Step
+from .arrays import Arrays, Unsound, changed, digests_of
+from .folder import check_format, read_json
+from .header import Header
+from .problem_copy import PROBLEM, ProblemCopy
+from .saved_fields import replayed
+from .saved_mesh import saved_mesh
+from .unmeshed import unmeshed_domain
+
+RESULT = "result.json"
+CERTIFICATE = "certificate.npz"
+NEXT_CERTIFICATE = "certificate-next.npz"
+# What a damaged archive raises, from the zip layer down to the header of an array.
+_DAMAGE = (
+    *(OSError, EOFError, zipfile.BadZipFile, zlib.error, RuntimeError),
+    *(ValueError, KeyError, TypeError, AttributeError, SyntaxError, TokenError, MemoryError),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class SavedRun:
+    folder: Path
+    header: Header
+    arrays: Arrays
+
+    @staticmethod
+    def read(source: str | PathLike[str]) -> "SavedRun":
+        """Raises Unsound for a damaged run, and a plain InputError for what is none."""
+        folder = Path(source)
+        check_format(folder, "run")
+        path = folder / (NEXT_CERTIFICATE if next_is_current(folder) else CERTIFICATE)
+        if not path.exists() and not (folder / RESULT).exists():
+            raise InputError(f"{folder} holds no finished step; run the problem again")
+        with _archive(path) as archive:
+            arrays = {name: np.asarray(archive[name]) for name in archive.files}
+            return SavedRun(folder, Header.parsed(arrays.pop("header").tobytes()), arrays)
+
+    @property
+    def options(self) -> Options:
+        return Options(**(self.header.options | {"degree": self.header.degree}))
+
+    def problem(self) -> tuple[Problem, str | None]:
+        """The problem in the folder, and how it was changed after the run, if it was."""
+        if self.header.problem_digests is None:
+            raise Unsound(
+                f"{self.folder} has no {PROBLEM}, since no file could hold its problem; write"
+                " the Python functions in it as expressions, and run it again"
+            )
+        copy, problem = ProblemCopy.read(self.folder)
+        changes = changed(copy.digests(), self.header.problem_digests)
+        return problem, f"{PROBLEM} was changed after the run, in: {changes}" if changes else None
+
+    def array_change(self) -> str | None:
+        changes = changed(digests_of(self.arrays), self.header.array_digests)
+        return f"{CERTIFICATE} was changed after the run, in: {changes}" if changes else None
+
+    def unchanged_problem(self) -> Problem:
+        """Refuses a run that was changed since it was saved."""
+        problem, change = self.problem()
+        if change := change or self.array_change():
+            raise Unsound(f"{self.folder}: {change}; undo that, or run it afresh")
+        return problem
+
+    def assessment(self, problem: Problem) -> Assessment:
+        """Worked out again from the arrays, with no solve and no mesher."""
+        model = Model.of(unmeshed_domain(problem))
+        mesh = saved_mesh(model.domain, self.arrays)
+        model.check(mesh)
+        return replayed(model, mesh, self.header.degree, self.options, self.arrays)
+
+
+def open_run(folder: str | PathLike[str]) -> Result:
+    """The result that `out` saved, with its mesh and fields. Only `verify` vouches for it."""
+    saved = SavedRun.read(folder)
+    header, assessment = saved.header, saved.assessment(saved.unchanged_problem())
+    options = Options(**header.options)
+    step = Step(options, assessment, header.records, header.seconds, header.stop, header.warnings)
+    return step.result()
+
+
+def next_is_current(folder: Path) -> bool:
+    """Whether the writer was stopped just after result.json, and before the certificate's turn."""
+    try:
+        with _archive(folder / NEXT_CERTIFICATE) as archive:
+            return Header.parsed(archive["header"].tobytes()).result == read_json(folder / RESULT)
+    except Unsound:
+        return False
+
+
+@contextmanager
+def _archive(path: Path) -> Iterator[Any]:
+    if not path.is_file():
+        raise Unsound(f"{path} is missing")
+    try:
+        with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+            yield archive
+    except _DAMAGE as error:
+        raise Unsound(f"{path} is damaged: {str(error).partition(chr(10))[0]}") from None

@@ -1,0 +1,128 @@
+"""Whether the fields of a saved run prove what its result.json says."""
+
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from ...estimators.bounds.certificate import Bounds
+from ...solver.errors import InputError
+from ...solver.problem.entry import describe
+from ...solver.problem.problem import Problem
+from ..result import PREMISES
+from ..targets import Target, judged, targets_of
+from ..wording import interval_text, percent
+from .arrays import Unsound
+from .claims import Figures, first_difference, missed, unsupported
+from .folder import read_json
+from .saved_run import RESULT, SavedRun
+
+_STOPPED_SHORT = ("budget", "stalled", "interrupted")
+
+
+@dataclass(frozen=True)
+class Verification:
+    """True if nothing is among the `faults`. Only then are the rest given.
+
+    status: that of the run. bounds: as they were worked out again. findings: the same in words.
+    """
+
+    faults: tuple[str, ...]
+    status: str | None = None
+    bounds: Bounds | None = None
+    findings: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return not self.faults
+
+    def lines(self) -> list[str]:
+        head = "Verified: the saved fields prove these bounds." if self else "Not verified:"
+        return [head, *(f"  {line}" for line in self.faults or self.findings)]
+
+
+def verify(folder: str | PathLike[str]) -> Verification:
+    """Check a saved run with no solve and no mesher. Raises InputError if it is no saved run."""
+    try:
+        saved = SavedRun.read(folder)
+    except Unsound as error:
+        return Verification((str(error),))
+    result = read_json(saved.folder / RESULT)
+    if not isinstance(result, dict):
+        return Verification((f"{RESULT} is missing, or holds no result",))
+    changes = list(filter(None, [saved.array_change()]))
+    if place := first_difference(result, saved.header.result):
+        changes.append(f"{RESULT} was changed after the run, at {place}")
+    try:
+        _check_is_a_certificate(result)
+        problem, change = saved.problem()
+        changes += filter(None, [change])
+        with np.errstate(all="ignore"):
+            found = _verified(saved, problem, result)
+    except (InputError, np.linalg.LinAlgError) as error:
+        found = Verification((str(error),))
+    return Verification((*found.faults, *changes)) if changes else found
+
+
+def _check_is_a_certificate(result: dict[str, Any]) -> None:
+    status = result.get("status")
+    if status not in ("certified", "estimated", *_STOPPED_SHORT):
+        raise Unsound(f"{RESULT}: the status {status!r:.40} is not known")
+    if status == "estimated" or result.get("guaranteed") is not True:
+        raise Unsound("the figures of this run are only estimates, so it certifies nothing")
+
+
+def _verified(saved: SavedRun, problem: Problem, result: dict[str, Any]) -> Verification:
+    claims, assessment = _figures(result), saved.assessment(problem)
+    bounds, status = assessment.bounds, result["status"]
+    if bounds.fault:
+        raise Unsound(f"the checker refuses the saved fields under this problem: {bounds.fault}")
+    if not bounds.guaranteed:
+        raise Unsound(f"the figures are only estimates: {'; '.join(sorted(bounds.doubts))}")
+    faults = list(unsupported(claims, assessment))
+    if result.get("degree") != saved.header.degree:
+        faults.append(f"the saved fields have degree {saved.header.degree}, not the one claimed")
+    steps = result.get("steps")
+    last = steps[-1] if isinstance(steps, list) and steps else {}
+    if _figures(last) != claims or last.get("relative") != claims.error.relative:
+        faults.append("the last of the steps disagrees with the result")
+    if faults:
+        return Verification(tuple(faults))
+    targets = targets_of(problem, saved.options, "tolerance" in saved.header.keywords)
+    if not targets:
+        raise Unsound("the run aimed at outputs that the problem does not have")
+    if status == "certified" and (short := missed(claims, assessment, targets)):
+        raise Unsound(f"the status is certified, but the bounds miss {_aim(short[0])}")
+    return Verification((), status, bounds, _findings(problem, bounds, status, targets))
+
+
+def _figures(keys: Any) -> Figures:
+    try:
+        return TypeAdapter(Figures).validate_python(keys)
+    except ValidationError as error:
+        raise Unsound(f"{RESULT}: {describe(error)}") from None
+
+
+def _aim(target: Target) -> str:
+    ways = [f"the tolerance {target.tolerance:g}"] if target.tolerance else []
+    ways += [f"the absolute tolerance {target.atol:g}"] if target.atol else []
+    ways += ["a verdict"] if target.limits else []
+    return f"{' or '.join(ways)} on {repr(target.output.name) if target.output else 'the error'}"
+
+
+def _findings(
+    problem: Problem, bounds: Bounds, status: str, targets: list[Target]
+) -> tuple[str, ...]:
+    lines = [f"error in energy: at most {percent(bounds.error.relative)}"]
+    if bounds.strain_energy is not None:
+        lines.append(f"strain energy: {interval_text(bounds.strain_energy)}")
+    for output in problem.outputs:
+        interval = judged(bounds.outputs[output.name].interval, output)
+        limit = f", limit {interval.verdict}" if interval.verdict else ""
+        lines.append(f"{output.name}: {interval_text(interval)}{limit}")
+    if status == "certified":
+        lines += [f"Certified: it reaches {_aim(target)}." for target in targets]
+    else:
+        lines.append(f"The run stopped short ({status}), and claims no tolerance.")
+    return (*lines, f"Premises: {'; '.join(PREMISES)}.")
