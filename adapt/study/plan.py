@@ -1,0 +1,166 @@
+"""A study file, and the runs that it asks for."""
+
+import hashlib
+import itertools
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from ...cases import case_names
+from ...estimators.registry import estimator_for
+from ...solver.errors import InputError
+from ...solver.problem.entry import Entry, Name, Number, suggestion
+from ...solver.problem.problem import Problem
+from ..options import Options
+from ..running import load
+from ..saving.problem_copy import ProblemCopy
+from ..strategies.registry import strategy_for
+
+MOST_RUNS = 100_000
+_SPELLINGS = {
+    "strategies": "strategy",
+    "estimators": "estimator",
+    "degrees": "degree",
+    "tolerances": "tolerance",
+    "tol": "tolerance",
+    "output": "outputs",
+}
+
+
+def _listed(value: Any) -> list[Any]:
+    if not isinstance(value, str | Mapping) and hasattr(value, "__len__"):
+        if not len(value):
+            raise InputError("the list is empty, which leaves no run; give a value, or remove it")
+        return list(value)
+    return [value]
+
+
+class StudyFile(Entry):
+    """The keys are described in docs/studies.md."""
+
+    title: str = ""
+    problem: Annotated[tuple[Name, ...], BeforeValidator(_listed)]
+    grid: dict[str, Any] = Field(default_factory=dict)
+    parameters: dict[str, Annotated[tuple[Number, ...], BeforeValidator(_listed)]] = Field(
+        default_factory=dict
+    )
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run. Its `copy` of the problem is None if `error` says why there is none."""
+
+    problem: str
+    parameters: dict[str, float]
+    options: dict[str, Any]
+    copy: ProblemCopy | None
+    error: str = ""
+
+    @cached_property
+    def key(self) -> str:
+        """The same for the same problem, options and release, wherever it stands in the grid."""
+        problem = [self.copy.text, self.copy.digests()] if self.copy else self.problem
+        content = [version("certimesh"), problem, self.parameters, self.options]
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+    @property
+    def settings(self) -> dict[tuple[str, str], Any]:
+        """By table and key, since a parameter may have the name of an option."""
+        options = {
+            key: " ".join(value) if isinstance(value, tuple) else value
+            for key, value in self.options.items()
+        }
+        return (
+            {("", "problem"): self.problem}
+            | {("parameters", key): value for key, value in self.parameters.items()}
+            | {("grid", key): value for key, value in options.items()}
+        )
+
+
+def jobs_of(file: StudyFile, folder: Path) -> list[Job]:
+    """Paths count from `folder`. What is wrong for every run is refused at once."""
+    grid = _axes(file.grid)
+    count = math.prod(map(len, [file.problem, *file.parameters.values(), *grid.values()]))
+    if count > MOST_RUNS:
+        raise InputError(f"grid: it has {count:,} runs, and the limit is {MOST_RUNS:,}; split it")
+    jobs = []
+    for name in dict.fromkeys(file.problem):
+        path = folder / name.replace("\\", "/")
+        source = name if name in case_names() and not path.is_file() else path
+        base = load(source)
+        for key in file.parameters.keys() - base.parameters.keys():
+            raise InputError(
+                f"parameters: {name} has none named {key!r}; {suggestion(key, base.parameters)}"
+            )
+        settings = [_checked(base, options) for options in _combinations(grid)]
+        settings = list({repr(options): options for options in settings}.values())
+        for parameters in _combinations(file.parameters):
+            try:
+                copy, error = ProblemCopy.of(load(source, parameters)), ""
+            except InputError as fault:
+                copy, error = None, str(fault)
+            jobs += [Job(name, parameters, options, copy, error) for options in settings]
+    return jobs
+
+
+def varying(jobs: list[Job]) -> list[tuple[str, str]]:
+    """The settings that are not the same in all runs."""
+    settings = [job.settings for job in jobs]
+    return [key for key, first in settings[0].items() if any(s[key] != first for s in settings)]
+
+
+def label(job: Job, keys: list[tuple[str, str]]) -> str:
+    """Those of its settings in a few words."""
+    words = []
+    for key in keys:
+        value = job.settings[key]
+        if key[1] == "outputs" and not value:
+            value = "energy"
+        words.append(value if isinstance(value, str) else f"{key[1]} {value}".removesuffix(".0"))
+    return ", ".join(words) or job.problem
+
+
+def _axes(grid: dict[str, Any]) -> dict[str, list[Any]]:
+    axes: dict[str, list[Any]] = {}
+    for spelling, values in grid.items():
+        key = spelling.strip().casefold().replace("-", "_")
+        key = _SPELLINGS.get(key, key)
+        if key in axes:
+            raise InputError(f"grid: {key} is given twice, once as {spelling!r}; join the lists")
+        if key == "parameters":
+            raise InputError("grid: parameters have a table of their own; head it [parameters]")
+        # A plain list of outputs is one choice of several outputs; a list of lists is an axis.
+        is_one = key == "outputs" and isinstance(values, list | tuple)
+        is_one = is_one and not any(isinstance(each, list | tuple) for each in values)
+        try:
+            axes[key] = [values] if is_one else _listed(values)
+        except InputError as error:
+            raise InputError(f"grid.{spelling}: {error}") from None
+    return axes
+
+
+def _combinations(axes: Mapping[str, Any]) -> list[dict[str, Any]]:
+    distinct = [{repr(value): value for value in values}.values() for values in axes.values()]
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*distinct)]
+
+
+def _checked(problem: Problem, given: dict[str, Any]) -> dict[str, Any]:
+    """In the types and the spelling that the run will use."""
+    try:
+        options = Options.of(problem, **given)
+        strategy_for(options.strategy), estimator_for(options.estimator)
+        checked = {key: getattr(options, key) for key in given}
+        for key in checked.keys() & {"strategy", "estimator"}:
+            if callable(checked[key]):
+                raise InputError(f"{key}: a Python function cannot go to a worker; give a name")
+            checked[key] = checked[key].strip().casefold()
+    except InputError as error:
+        raise InputError(f"grid: {error}") from None
+    return checked

@@ -1,0 +1,116 @@
+"""Run what a study still lacks, and write its table and plots."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ...solver.errors import InputError
+from ...solver.problem.file import read_toml
+from ..saving.folder import claimed, mark, read_json, write_whole, writing_in
+from .cluster import on_cluster
+from .plan import Job, StudyFile, jobs_of, label, varying
+from .processes import Answer, on_processes
+from .table import Row, csv_text, row_of
+
+TABLE = "results.csv"
+RUNS = "runs"
+
+
+@dataclass(frozen=True)
+class Study:
+    """rows: those of the table. results: each run's JSON result, or None if it failed.
+    reused: how many runs were found done.
+    """
+
+    folder: Path
+    rows: list[Row]
+    results: list[dict[str, Any] | None]
+    reused: int
+
+    @property
+    def exit_status(self) -> int:
+        return 0 if all(row["status"] in ("certified", "estimated") for row in self.rows) else 1
+
+    def summary(self) -> str:
+        counts = Counter(row["status"] for row in self.rows)
+        statuses = ", ".join(f"{count} {status}" for status, count in counts.most_common())
+        reused = f" ({self.reused} done before)" if self.reused else ""
+        return f"Runs: {statuses}{reused}. The table is {self.folder / TABLE}"
+
+
+def study(
+    source: str | PathLike[str] | Mapping[str, Any],
+    *,
+    out: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    on_progress: Callable[[str], None] = lambda line: None,
+) -> Study:
+    """`source` is a study file, or its keys. Ctrl-C ends it with the table of what is done."""
+    if jobs is not None and (scheduler is not None or jobs < 1):
+        raise InputError("jobs counts local processes; give at least 1, and no scheduler beside it")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("scheduler: the address is empty; give one such as tcp://HOST:8786")
+    path = Path("study") if isinstance(source, Mapping) else Path(source)
+    file = StudyFile(**(source if isinstance(source, Mapping) else read_toml(path)))
+    planned = jobs_of(file, path.parent)
+    folder = path.with_name(f"{path.stem}-results") if out is None else Path(out)
+    with claimed(folder, "study"):
+        answers = {job.key: found for job in planned if (found := _earlier(folder, job))}
+        reused = sum(job.key in answers for job in planned)
+        answers |= {job.key: {"error": job.error} for job in planned if job.copy is None}
+        waiting = list({job.key: job for job in planned if job.key not in answers}.values())
+        keys, interrupted = varying(planned), {"error": "the study was stopped before this run"}
+        if waiting:
+            ending = (
+                on_cluster(waiting, scheduler, on_progress)
+                if scheduler
+                else on_processes(waiting, jobs)
+            )
+            with suppress(KeyboardInterrupt), closing(ending):
+                for number, (job, answer) in enumerate(ending, 1):
+                    answers[job.key] = answer
+                    _keep(folder, job, answer)
+                    outcome = answer["result"]["status"] if "result" in answer else answer["error"]
+                    on_progress(f"{number}/{len(waiting)}  {label(job, keys)}: {outcome}")
+        ended = [(job, answers.get(job.key, interrupted)) for job in planned]
+        rows = [row_of(job, answer) for job, answer in ended]
+        _write(folder, file.title, rows, ended)
+    return Study(folder, rows, [answer.get("result") for _, answer in ended], reused)
+
+
+def _earlier(folder: Path, job: Job) -> Answer | None:
+    answer = {"result": read_json(folder / RUNS / f"{job.key}.json")}
+    try:
+        row_of(job, answer)
+    except (KeyError, TypeError, AttributeError):
+        return None
+    return answer
+
+
+def _keep(folder: Path, job: Job, answer: Answer) -> None:
+    """A failure is not kept, so that it is tried again."""
+    if "result" in answer:
+        with writing_in(folder):
+            mark(folder, "study")
+            (folder / RUNS).mkdir(exist_ok=True)
+            write_whole(folder / RUNS / f"{job.key}.json", json.dumps(answer["result"], indent=1))
+
+
+def _write(folder: Path, title: str, rows: list[Row], ended: list[tuple[Job, Answer]]) -> None:
+    from .plots import PICTURES, pictures
+
+    with writing_in(folder):
+        mark(folder, "study")
+        write_whole(folder / TABLE, csv_text(rows))
+        for stale in folder.iterdir():
+            if PICTURES.fullmatch(stale.name):
+                stale.unlink()
+        runs = [(job, answer["result"]) for job, answer in ended if "result" in answer]
+        for name, picture in pictures(runs, title):
+            write_whole(folder / name, picture)
