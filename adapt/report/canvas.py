@@ -79,14 +79,15 @@ def add_colour_bar(ax: Axes, colours: ScalarMappable, label: str, extend: str) -
 
 
 def add_keys(ax: Axes, keys: Sequence[Key]) -> None:
-    """A legend beside the part."""
-    shown = keys[:_MOST_KEYS]
+    """A legend beside the part, or above a flat one."""
+    shown, is_flat = keys[:_MOST_KEYS], np.ptp(ax.get_xlim()) > 2.5 * np.ptp(ax.get_ylim())
     legend = ax.legend(
         [handle for handle, _ in shown],
         [label for _, label in shown],
         title=f"{len(shown)} of {len(keys)}" if len(shown) < len(keys) else None,
-        loc="center left",
-        bbox_to_anchor=(1.01, 0.5),
+        loc="lower center" if is_flat else "center left",
+        bbox_to_anchor=(0.5, 1.0) if is_flat else (1.01, 0.5),
+        ncols=3 if is_flat else 1,
         frameon=False,
         fontsize=8,
     )

@@ -20,8 +20,8 @@ from .canvas import GREY, add_colour_bar, axes_or_new, frame_part
 from .meshes import draw_edges, draw_outline, step_of
 
 _COMPONENTS = ("xx", "yy", "xy", "von-mises")
-# Triangles are cut into pieces about this share of the part across, so that colours blend well.
-_PIECE = 1 / 120
+# Large triangles are cut up until the part has about this many pieces, so that colours blend well.
+_PIECES = 12_000
 # The stress is infinite at a crack tip, so this share of the area may lie off the colour scale.
 _OFF_SCALE = 0.003
 _LARGEST_MOVE = 0.06
@@ -53,8 +53,12 @@ def plot_stress(
     *,
     component: str = "von-mises",
     magnification: float | None = None,
+    edges: bool = False,
 ) -> Axes:
-    """The finite element stress, unsmoothed. Displacements are magnified until they show."""
+    """The finite element stress, unsmoothed, and with `edges` the mesh on top of it.
+
+    Displacements are magnified until they show, unless a `magnification` is given.
+    """
     if component not in _COMPONENTS:
         raise InputError(
             f"component: {component!r} is not known; {suggestion(component, _COMPONENTS)}"
@@ -68,7 +72,7 @@ def plot_stress(
         )
     moved = space.positions + mesh.domain.frame.origin + magnification * solution.displacement
     corners, values = [], []
-    cuts = np.ceil(mesh.diameters / (_PIECE * mesh.domain.frame.size)).clip(1, 24).astype(int)
+    cuts = np.ceil(np.sqrt(_PIECES * mesh.areas / mesh.areas.sum())).clip(1, 24).astype(int)
     for count in np.unique(cuts):
         triangles, (points, pieces) = np.flatnonzero(cuts == count), _subdivision(count)
         places = space.element.values(points) @ moved[space.nodes[triangles]]
@@ -78,6 +82,8 @@ def plot_stress(
     shades = "turbo" if component == "von-mises" else "RdBu_r"
     colours = _paint(ax, np.concatenate(corners), np.concatenate(values), scale, shades)
     draw_edges(ax, mesh.points[mesh.edges[mesh.boundary]], colors=GREY, linewidths=0.6, zorder=0.5)
+    if edges:
+        draw_edges(ax, moved[mesh.edges], colors="black", alpha=0.5, linewidths=0.3)
     draw_outline(ax, mesh, moved[space.boundary_nodes])
     frame_part(ax, np.concatenate([mesh.points, moved]))
     label = "von Mises stress" if component == "von-mises" else f"stress {component}"

@@ -81,12 +81,15 @@ def _add_zoom(ax: Axes, mesh: Mesh, spot: Floats, reach: float, corners: Floats)
     inset = ax.inset_axes((*start, side, side), transform=ax.transData)
     # Drawn about the spot, since map coordinates have too few digits left for such triangles.
     around = mesh.vertices - spot
-    is_near = length(around[mesh.edges[:, 0]]) < 1.5 * reach + mesh.edge_lengths
+    is_near = length(around[mesh.edges[:, 0]]) < 2 * reach + mesh.edge_lengths
     draw_mesh(inset, mesh, around, np.flatnonzero(is_near))
-    inset.set(xlim=(-reach, reach), ylim=(-reach, reach), xticks=[], yticks=[])
+    # At a corner of the part, the window moves off the spot and onto the material.
+    seen = around[mesh.edges[is_near].ravel()].clip(-reach, reach)
+    x, y = 0.8 * (seen.min(axis=0) + seen.max(axis=0)) / 2
+    inset.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), xticks=[], yticks=[])
     inset.spines[:].set_color(_ZOOM_COLOUR)
     inset.set_title(f"{2 * reach:.2g} across", fontsize=8, pad=3)
     nearest = np.clip(place, start, start + side)
     ax.plot(*np.array([place, nearest]).T, color=_ZOOM_COLOUR, lw=0.7)
-    ax.plot(*place, "s", ms=7, mfc="none", mec=_ZOOM_COLOUR)
+    ax.plot(*place, "s", ms=7, zorder=4, mfc="none", mec=_ZOOM_COLOUR)
     return np.array([start, start + side * np.array([1, 1.06])])

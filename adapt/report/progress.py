@@ -10,8 +10,12 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, ScalarFo
 from ...solver.errors import InputError
 from ...solver.problem.entry import suggestion
 from ..result import Record, Result, Step
+from ..wording import interval_text
 from .canvas import BLUE, GREY, INK, RED, axes_or_new, literal
 from .meshes import step_of
+
+# Of an output's size. An interval that is all round-off shall look like the point that it is.
+_FINEST_SCALE = 1e-6
 
 
 def plot_convergence(
@@ -73,6 +77,10 @@ def plot_interval(run: Result | Step, output: str, ax: Axes | None = None) -> Ax
     for words, limit in (("at most", entry.at_most), ("at least", entry.at_least)):
         if limit is not None:
             ax.axhline(limit, color=RED, ls="--", lw=1, label=f"{words} {limit:g}")
+    low, high = ax.get_ylim()
+    if high - low < (least := _FINEST_SCALE * abs(low)):
+        ax.set_ylim(low - least, high + least)
+    ax.set_title(interval_text(intervals[-1]), loc="right", fontsize=8)
     formatter = ScalarFormatter(useOffset=False)
     formatter.set_powerlimits((-3, 5))
     ax.yaxis.set_major_formatter(formatter)

@@ -1,0 +1,95 @@
+"""Case study: a gravity dam, after Beckers and Zhong, section 4."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from .. import adapt
+from ..adapt import report
+from ..adapt.wording import interval_text, percent
+from . import reference_values
+from .presenting import Table, command_for, picture
+
+DAM = adapt.load("dam")
+
+
+def uniform_against_adaptive(folder: Path, tolerance: float, budget: int) -> Table:
+    runs = {
+        (strategy, degree): adapt.run(
+            DAM.replace(outputs=()),
+            tolerance=tolerance,
+            degree=degree,
+            strategy=strategy,
+            max_unknowns=budget,
+            every_step=True,
+        )
+        for degree in (1, 2)
+        for strategy in ("uniform", "optimal")
+    }
+    with picture(folder / "case-dam-refinement.png", 10, 4, 1.2, 1, 1) as (curves, *meshes):
+        for (strategy, degree), run in runs.items():
+            report.plot_convergence(run, curves, label=f"{strategy}, degree {degree}", slope=False)
+        curves.axhline(100 * tolerance, color="black", linestyle=":", linewidth=1)
+        for degree, ax in enumerate(meshes, 1):
+            report.plot_mesh(runs["optimal", degree], ax, zoom=False)
+            ax.set_title(f"optimal, degree {degree}", fontsize=10)
+    return [
+        {
+            "Degree": str(degree),
+            "Refinement": strategy,
+            "Status": run.status,
+            "Solves": str(len(run.steps)),
+            "Unknowns": f"{run.unknowns:,}",
+            "Error at most": percent(run.error.relative),
+        }
+        for (strategy, degree), run in runs.items()
+    ]
+
+
+def certified_outputs(folder: Path, tolerance: float) -> Table:
+    names, references = ["crest", "heel"], reference_values("dam")
+    run = adapt.run(DAM, outputs=names, tolerance=tolerance, degree=2, every_step=True)
+    with picture(folder / "case-dam-outputs.png", 10, 3.6, 1.3, 1, 1) as (part, *intervals):
+        report.plot_part(DAM, part)
+        for name, ax in zip(names, intervals, strict=True):
+            report.plot_interval(run, name, ax)
+    return [
+        {
+            "Output": name,
+            "Status": run.status,
+            "Unknowns": f"{run.unknowns:,}",
+            "Interval": interval_text(run.outputs[name]),
+            "Reference": f"{references[name]['value']:.8g}",
+        }
+        for name in names
+    ]
+
+
+def goal_against_energy(tolerances: list[float]) -> Table:
+    """Refine for the energy, then for `heel` until its interval is as narrow."""
+    rows = []
+    for tolerance in tolerances:
+        energy = adapt.run(DAM, tolerance=tolerance, degree=2)
+        width = energy.outputs["heel"].relative
+        goal = adapt.run(DAM, outputs=["heel"], tolerance=width, degree=2)
+        rows.append(
+            {
+                "Energy tolerance": f"{100 * tolerance:g} %",
+                "Half-width of heel": percent(width),
+                "Unknowns, for energy": f"{energy.unknowns:,}",
+                "Unknowns, for heel": f"{goal.unknowns:,}",
+                "Half-width reached": percent(goal.outputs["heel"].relative),
+                "Ratio": f"{energy.unknowns / goal.unknowns:.1f}",
+            }
+        )
+    return rows
+
+
+def study(folder: Path, quick: bool) -> Iterator[Table]:
+    """Uniform against adaptive refinement of a dam; then its crest and heel, certified."""
+    yield uniform_against_adaptive(folder, *((0.06, 5_000) if quick else (0.03, 1_000_000)))
+    yield certified_outputs(folder, 0.05 if quick else 0.001)
+    yield goal_against_energy([0.005] if quick else [0.01, 0.003, 0.001])
+
+
+if __name__ == "__main__":
+    command_for(study)()
