@@ -7,10 +7,11 @@ from .fem.element import lagrange
 from .fem.space import Space
 from .geometry.domain import Domain
 from .loading.constraints import Constraints, constraints_of
+from .loading.gaps import dividing
 from .loading.primal import applied_case, imposed_case
 from .loading.restraints import Restraints
 from .loading.rigid import check_balance, check_pins
-from .loading.terms import LoadCase
+from .loading.terms import BodyForce, LoadCase
 from .meshing.mesh import Mesh
 from .outputs.extractors import Quantity, quantities_of
 
@@ -42,7 +43,11 @@ class Model:
         return tuple(dict.fromkeys([self.primal, self.imposed or self.primal, *adjoints]))
 
     def stress_degree(self, degree: int) -> int:
-        return max(case.stress_degree(degree) for case in self.cases(self.quantities))
+        cases = self.cases(self.quantities)
+        forces = [term for case in cases for term in case.terms if isinstance(term, BodyForce)]
+        # What a curved interface moves into the triangles beside it is a linear body force.
+        least = 1 + any(dividing(self.domain, force.per_face).any() for force in forces)
+        return max(least, *(case.stress_degree(degree) for case in cases))
 
     def restraints(self, mesh: Mesh, degree: int) -> Restraints:
         return Restraints(Space(mesh, lagrange(degree)), self.constraints)

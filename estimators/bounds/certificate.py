@@ -58,7 +58,7 @@ def bound(
     if isinstance(lower, Trials):
         errors, trials = replace(errors, lower=replayed_gram(solution, lower)), lower
     elif lower and is_strict and not fault:
-        squared = np.diag(errors.upper)
+        squared = estimate.contributions_squared.sum(axis=1)
         worth_it = np.where(squared > (100 * errors.round_off) ** 2, squared, 0)
         gram, trials = lower_gram(solution, worth_it, narrow)
         errors = replace(errors, lower=gram)

@@ -18,11 +18,14 @@ def energy_bounds(errors: Errors) -> tuple[ErrorBounds, Interval]:
     solution = errors.solution
     domain = solution.mesh.domain
     lower, upper = errors.norm_range(np.eye(len(solution.fields))[0])
-    upper = np.hypot(upper, errors.misfit.norm)
+    # A thermal strain's remainder changes the stress, and is not orthogonal to the misfit there.
+    reach = upper + errors.misfit.norm
+    upper = np.sqrt(upper**2 + errors.misfit.norm**2 + errors.guessed_squared[0].sum())
+    reach = max(reach, upper)
     low, high = _squared_norm_range(errors)
     size, noise = errors.sizes[0], errors.round_off[0]
     low = max(low, max(size - upper, 0) ** 2) - 2 * noise * (size + noise)
-    high = min(high, (size + upper) ** 2) + 2 * noise * (size + noise)
+    high = min(high, (size + reach) ** 2) + 2 * noise * (size + noise)
     # In plane strain, a temperature also stores energy across the plane, whatever the mesh.
     across = temperature_moments(solution.mesh)[1] @ [law.across_energy for law in domain.laws]
     low, high = max(low, 0) + float(across), high + float(across)
@@ -46,7 +49,7 @@ def _squared_norm_range(errors: Errors) -> tuple[float, float]:
         least, most = errors.norm_range(units[index])
         # A thermal strain's remainder is orthogonal to the stress, and a misfit does work on it.
         centre = errors.sizes[index] ** 2 + 2 * errors.reaction_work(index)
-        spread = 2 * most * errors.misfit.norm
+        spread = 2 * most * errors.misfit.norm + errors.chords.energy_shift(units[index])
         low = centre - most**2 - spread
         high = centre - least**2 + spread + errors.misfit.norm**2 + errors.remainders[index] ** 2
         if index == 0:
@@ -58,4 +61,6 @@ def _squared_norm_range(errors: Errors) -> tuple[float, float]:
         )
     least, most = errors.norm_range(weights)
     known = stress_norm(solution.mesh, stress) ** 2 + 2 * np.vdot(residual, displacement)
-    return low + known + least**2, high + known + most**2
+    known += weights @ (errors.gaps.stresses + 2 * errors.gaps.residuals) @ weights
+    shift = errors.chords.energy_shift(weights)
+    return low + known + least**2 - shift, high + known + most**2 + shift

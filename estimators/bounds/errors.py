@@ -4,6 +4,9 @@ Each error has three parts. The first answers the residual of the polynomial loa
 M of its energy products lies between `lower` and `upper`, as quadratic forms. The second answers
 what the polynomials leave out, and its norm is at most `remainders`. The third, of the primal
 fields only, is orthogonal to both and makes up the `misfit` on the supports.
+
+All three cover the curved part: the first includes the `gaps` up to the free arcs. For other arcs
+there is only the guess of `chords`.
 """
 
 from dataclasses import dataclass, replace
@@ -17,6 +20,8 @@ from ...solver.meshing.mesh import Mesh
 from ...solver.solution import Solution
 from ..checker import Defects, defects
 from ..estimate import Estimate
+from .chords import ChordGuess
+from .gaps import GapTerms
 from .supports import SupportMisfit, support_misfit
 
 EPSILON = float(np.finfo(float).eps)
@@ -42,23 +47,31 @@ class Errors:
     @staticmethod
     def of(solution: Solution, estimate: Estimate) -> "Errors":
         flat = estimate.differences.reshape(len(solution.fields), -1)
-        upper = flat @ flat.T
+        gaps = GapTerms.of(solution)
+        upper = flat @ flat.T + gaps.errors
         remainders = np.array([np.linalg.norm(field.loads.remainders) for field in solution.fields])
         degree = solution.stress_degree
         if estimate.corrections is not None:
             degree = max(degree, degree_of(estimate.corrections))
         misfit = support_misfit(solution, degree)
         sizes = np.array([stress_norm(solution.mesh, field.stress) for field in solution.fields])
+        sizes = np.sqrt(sizes**2 + np.diag(gaps.stresses))
         round_off = _round_off(solution, sizes)
         return Errors(solution, estimate, upper, 0 * upper, remainders, misfit, sizes, round_off)
+
+    @property
+    def gaps(self) -> GapTerms:
+        return GapTerms.of(self.solution)
+
+    @cached_property
+    def chords(self) -> ChordGuess:
+        return ChordGuess.of(self.solution)
 
     @property
     def doubts(self) -> frozenset[str]:
         """Why the figures are only estimates, whatever the estimator."""
         doubts = self.misfit.doubts.union(*(field.loads.doubts for field in self.solution.fields))
-        if self.solution.mesh.domain.turns.any():
-            doubts |= {"arcs are replaced by chords"}
-        return doubts
+        return doubts | self.gaps.doubts | self.chords.doubts
 
     @cached_property
     def norms(self) -> Floats:
@@ -66,22 +79,35 @@ class Errors:
         return np.sqrt(np.diag(self.upper)) + self.remainders
 
     @cached_property
-    def contributions_squared(self) -> Floats:
-        """(fields, triangles), of all three parts."""
-        result = self.estimate.contributions_squared.copy()
-        for row, field, norm in zip(result, self.solution.fields, self.norms, strict=True):
+    def proved_squared(self) -> tuple[Floats, Floats]:
+        """(fields, triangles) of all three parts, and the share of that in the free arcs' gaps."""
+        gaps = self.gaps.errors_squared.copy()
+        result = self.estimate.contributions_squared + gaps
+        for index, (field, norm) in enumerate(zip(self.solution.fields, self.norms, strict=True)):
             if remainder := np.linalg.norm(field.loads.remainders):
                 # Weighted so that they add up to the square of the sum of the two norms.
-                row *= norm / max(norm - remainder, EPSILON * norm)
-                row += field.loads.remainders**2 * (norm / remainder)
+                weight = norm / max(norm - remainder, EPSILON * norm)
+                gaps[index] *= weight
+                result[index] *= weight
+                result[index] += field.loads.remainders**2 * (norm / remainder)
         result[0] += self.misfit.norms**2
-        return result
+        return result, gaps
+
+    @cached_property
+    def guessed_squared(self) -> Floats:
+        """(fields, triangles), for the arcs without a proof."""
+        return np.array([self.chords.errors_squared(index) for index in range(len(self.sizes))])
+
+    @cached_property
+    def contributions_squared(self) -> Floats:
+        """(fields, triangles), of everything."""
+        return self.proved_squared[0] + self.guessed_squared
 
     @cached_property
     def gaps_squared(self) -> Floats:
         """(fields, triangles): the share of the contributions that lies between arcs and the mesh.
         It falls only with the square of the chords' length, whatever the degree."""
-        return np.zeros_like(self.contributions_squared)
+        return self.proved_squared[1] + self.guessed_squared
 
     def norm_range(self, weights: Floats) -> tuple[float, float]:
         """Of the first two parts, for a combination of the fields."""

@@ -13,6 +13,7 @@ from ...solver.fem.space import Space
 from ...solver.fem.system import System
 from ...solver.loading.restraints import Restraints
 from ...solver.solution import Solution
+from .gaps import GapTerms
 
 _MOST_STEPS = 40
 _LARGEST_DIRECT_SOLVE = 600_000
@@ -34,14 +35,17 @@ class RicherSpace:
         self.restraints = Restraints(self.space, solution.model.constraints)
         residuals = np.array([field.residual(self.space) for field in solution.fields])
         self.residuals = self.restraints.released(residuals)
+        self.gaps = GapTerms.of(solution)
 
     def gram(self, trials: Floats) -> Floats:
         """The energy products of the errors' projections on the trials. Any trials will do."""
         trials = self.restraints.released(trials)
         flat = trials.reshape(len(trials), -1)
-        energies = flat @ np.array([self._apply(trial).ravel() for trial in trials]).T
+        energies, works = self.gaps.on_trials(self.space, trials)
+        energies += flat @ np.array([self._apply(trial).ravel() for trial in trials]).T
         sizes = np.sqrt(np.where(np.diag(energies) > 0, np.diag(energies), np.inf))
-        works = flat @ self.residuals.reshape(len(self.residuals), -1).T / sizes[:, None]
+        works += flat @ self.residuals.reshape(len(self.residuals), -1).T
+        works /= sizes[:, None]
         values, axes = np.linalg.eigh(energies / np.outer(sizes, sizes))
         # Trials that nearly repeat each other would only add round-off.
         roots = axes[:, values > 1e-6].T @ works / np.sqrt(values[values > 1e-6, None])

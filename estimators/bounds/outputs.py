@@ -63,10 +63,10 @@ def _linear(errors: Errors, part: Part) -> OutputBounds:
     primal, adjoint = solution.fields[0], solution.fields[z]
     works = adjoint.loads.forces(solution.space) * primal.displacement
     residual_works = errors.residual(0) * adjoint.displacement
-    computed = works.sum() + part.offset
+    computed = works.sum() + errors.gaps.works[z, 0] + part.offset
     if part.heat is not None:
         computed += part.heat @ temperature_moments(solution.mesh)[0]
-    known = computed + residual_works.sum() - errors.reaction_work(z)
+    known = computed + residual_works.sum() + errors.gaps.residuals[0, z] - errors.reaction_work(z)
     if part.case.prescribed:
         own = solution.model.restraints(solution.mesh, solution.degree)
         computed += np.vdot(primal.residual(own.space), own.lifting(part.case))
@@ -81,6 +81,8 @@ def _linear(errors: Errors, part: Part) -> OutputBounds:
     margin += norms[z] * errors.misfit.norm
     margin += noise[0] * (sizes[z] + noise[z]) + noise[z] * sizes[0]
     margin += 64 * EPSILON * (np.abs(works).sum() + np.abs(residual_works).sum())
+    shifts = errors.chords.output_shifts(z)
+    margin += shifts.sum()
 
     def ends(lower: Floats, upper: Floats) -> tuple[float, float]:
         spread = np.maximum(np.diag(upper - lower)[[0, z]], 0)
@@ -98,10 +100,9 @@ def _linear(errors: Errors, part: Part) -> OutputBounds:
     interval = _intersection(part.scale * computed, methods)
 
     # The product of the two norms is the least of (t primal^2 + adjoint^2 / t) / 2.
-    totals = errors.contributions_squared[[0, z]].sum(axis=1)
-    weights = np.divide(interval.half_width / 2, totals, out=np.zeros(2), where=totals > 0)
-    contributions = weights @ errors.contributions_squared[[0, z]]
+    squares, gaps = (each[[0, z]] for each in errors.proved_squared)
+    totals, shifts = squares.sum(axis=1), part.scale * shifts
+    proved = max(interval.half_width - shifts.sum(), 0)
+    weights = np.divide(proved / 2, totals, out=np.zeros(2), where=totals > 0)
     reach = part.scale * (sizes[0] + norms[0]) * (sizes[z] + norms[z])
-    return OutputBounds(
-        interval, contributions, weights @ errors.gaps_squared[[0, z]], float(reach)
-    )
+    return OutputBounds(interval, weights @ squares + shifts, weights @ gaps + shifts, float(reach))

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.arrays import Floats, dot, left_of, sum_by, widened
+from ...solver.arrays import Floats, left_of, sum_by, widened
 from ...solver.fem.polynomials import degree_of, legendre, traces
+from ...solver.loading.gap_stress import slope_along
 from ...solver.loading.quadrature import edge_quadrature
 from ...solver.loading.terms import Prescribed
 from ...solver.meshing.topology import next_side
@@ -91,8 +92,8 @@ def _of_term(solution: Solution, term: Prescribed, stress_degree: int) -> Suppor
     for cells in rule.batches:
         s, fit = cells.reference[..., 0], fits[cells.owners, None]
         misses = cells.sample(term.formula) - (fit * powers(s, degree)).sum(axis=-1)
-        gradient = np.stack(term.formula.gradient(cells.places[..., 0], cells.places[..., 1]), -1)
-        slopes = dot(gradient, mesh.edge_vectors[edges[cells.owners], None])
+        along = mesh.edge_vectors[edges[cells.owners], None]
+        slopes = slope_along(term.formula, cells.places, along)
         slopes -= (fit[..., 1:] * np.arange(1, degree + 1) * powers(s, degree - 1)).sum(axis=-1)
         amounts = np.stack([misses - s * slopes, misses + (1 - s) * slopes], axis=-1)
         density = ((amounts @ metrics[cells.owners]) * amounts).sum(axis=-1)

@@ -1,6 +1,8 @@
 """The load case that the problem describes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,26 +11,29 @@ from ..geometry.domain import Domain
 from ..meshing.mesh import Mesh
 from ..problem.expression import Expression
 from .constraints import COMPONENTS, Constraints
+from .gaps import LEVELS, Gaps
 from .projection import triangle_projection
-from .terms import BodyForce, EdgeLoad, LoadCase, Prescribed, Prestress, Term
+from .terms import BodyForce, EdgeLoad, History, LoadCase, Prescribed, Prestress
+
+AreaTerm = TypeVar("AreaTerm", BodyForce, Prestress)
 
 
 def applied_case(domain: Domain) -> LoadCase:
     """The forces."""
-    terms: list[BodyForce | EdgeLoad] = [*_body_forces(domain), *_edge_loads(domain)]
+    terms: list[BodyForce | EdgeLoad] = [*_merged(_body_forces(domain)), *_edge_loads(domain)]
     return LoadCase(tuple(term for term in terms if term.formula.constant != 0))
 
 
 def imposed_case(domain: Domain, constraints: Constraints) -> LoadCase:
     """The prescribed displacements and the thermal strain."""
     thermal = np.array([law.thermal_stress for law in domain.laws])
-    terms: list[Term] = [
+    terms = _merged(
         Prestress(
             region.temperature, thermal * (domain.face_regions == index)[:, None], region.history
         )
         for index, region in enumerate(domain.problem.regions)
         if region.temperature is not None
-    ]
+    )
     prescribed = [
         Prescribed(
             formula,
@@ -54,7 +59,24 @@ def temperature_moments(mesh: Mesh) -> tuple[Floats, Floats]:
                 total += np.bincount(
                     mesh.faces[triangles], values * mesh.areas[triangles], len(total)
                 )
+            gaps = Gaps.along(mesh, mesh.domain.pieces.curved)
+            gaps = gaps[mesh.regions[gaps.triangles] == index]
+            for rays in gaps.rule([gaps.fitted(region.temperature, inside=True)]):
+                values = rays.sample(region.temperature, LEVELS)
+                for total, power in zip(moments, (1, 2), strict=True):
+                    integrals = (values**power * rays.areas).sum(axis=(1, 2))
+                    np.add.at(total, gaps.faces[rays.owners], integrals)
     return moments[0], moments[1]
+
+
+def _merged(terms: Iterable[AreaTerm]) -> list[AreaTerm]:
+    """One term for each formula, so that an arc between like regions is seen to divide nothing."""
+    alike: dict[tuple[Expression, History], AreaTerm] = {}
+    for term in terms:
+        key = term.formula, term.history
+        before = alike[key].per_face if key in alike else 0
+        alike[key] = replace(term, per_face=term.per_face + before)
+    return list(alike.values())
 
 
 def _body_forces(domain: Domain) -> Iterator[BodyForce]:

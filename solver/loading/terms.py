@@ -1,13 +1,16 @@
 """Load cases, as sums of terms that do not depend on a mesh."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot
+from ..arrays import Flags, Floats, Ints, dot
 from ..meshing.mesh import Mesh
 from ..problem.expression import Expression
+from .gap_stress import handed_over, moved_inside, under_body_force, under_traction
+from .gaps import Cuts, Gaps, Rays, dividing
 from .loads import Loads
 from .projection import edge_projection, triangle_projection
 from .remainders import body_remainder, traction_remainder
@@ -51,7 +54,27 @@ class BodyForce:
         body = np.zeros((len(mesh.triangles), 2, fit.coefficients.shape[1]))
         body[loaded] = vectors[:, :, None] * fit.coefficients[:, None]
         remainders = body_remainder(mesh, loaded, dot(vectors, vectors) * fit.misfit_squared)
-        return Loads.of(mesh, body=body, remainders=remainders, doubts=fit.doubts)
+        loads = Loads.of(mesh, body=body, remainders=remainders, doubts=fit.doubts)
+        domain = mesh.domain
+        outer = Gaps.along(mesh, domain.on_boundary | (domain.segment_cracks >= 0))
+        if len(outer):
+            loads += handed_over(outer, self.cuts(outer), self.in_gaps, degree)
+        inner = Gaps.along(mesh, dividing(domain, self.per_face))
+        if len(inner := inner[_acts(self.per_face, inner)]):
+            loads += moved_inside(inner, self.formula, self.per_face[inner.faces], degree - 1)
+        return loads
+
+    def cuts(self, gaps: Gaps) -> Cuts:
+        return gaps[_acts(self.per_face, gaps)].fitted(self.formula, inside=True)
+
+    def in_gaps(self, rays: Rays, levels: Floats) -> Floats:
+        """(cells, rays, levels, 3): the stress that carries it to the mesh."""
+        forces = self.per_face[rays.gaps.faces[rays.owners]]
+        return _where(
+            forces.any(axis=1),
+            rays,
+            lambda some, acts: under_body_force(self.formula, forces[acts], some, levels),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +100,18 @@ class Prestress:
         remainders[loaded] = np.sqrt(mesh.areas[loaded] * density[faces] * fit.misfit_squared)
         return Loads.of(mesh, prestress=prestress, remainders=remainders, doubts=fit.doubts)
 
+    def cuts(self, gaps: Gaps) -> Cuts:
+        return gaps[_acts(self.per_face, gaps)].fitted(self.formula, inside=True)
+
+    def in_gaps(self, rays: Rays, levels: Floats) -> Floats:
+        """(cells, rays, levels, 3): the prestress itself."""
+        values = self.per_face[rays.gaps.faces[rays.owners], None, None]
+        return _where(
+            values.any(axis=(1, 2, 3)),
+            rays,
+            lambda some, acts: some.sample(self.formula, levels)[..., None] * values[acts],
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class EdgeLoad:
@@ -95,7 +130,8 @@ class EdgeLoad:
         return _stress_degree(self.formula, displacement_degree, lag=0)
 
     def discretised(self, mesh: Mesh, degree: int) -> Loads:
-        loaded = np.flatnonzero(np.isin(mesh.boundary_segments, self.segments))
+        acts = np.isin(np.arange(len(mesh.domain.segments)), self.segments)
+        loaded = np.flatnonzero((acts & ~mesh.domain.pieces.curved)[mesh.boundary_segments])
         edges = mesh.boundary[loaded]
         chords = mesh.domain.pieces.chords[mesh.boundary_segments[loaded]]
         signed = np.copysign(mesh.edge_lengths[edges], dot(mesh.edge_vectors[edges], chords))
@@ -104,7 +140,36 @@ class EdgeLoad:
         tractions = np.zeros((len(mesh.boundary), 2, fit.coefficients.shape[1]))
         tractions[loaded] = forces[:, :, None] * fit.coefficients[:, None]
         remainders = traction_remainder(mesh, loaded, dot(forces, forces) * fit.misfit_squared)
-        return Loads.of(mesh, tractions=tractions, remainders=remainders, doubts=fit.doubts)
+        loads = Loads.of(mesh, tractions=tractions, remainders=remainders, doubts=fit.doubts)
+        if len(gaps := Gaps.along(mesh, acts)):
+            loads += handed_over(gaps, self.cuts(gaps), self.in_gaps, degree)
+        return loads
+
+    def cuts(self, gaps: Gaps) -> Cuts:
+        loaded = gaps[np.isin(gaps.segments, self.segments)]
+        return loaded.fitted(self.formula, inside=False, slope=bool(self.traction.any()))
+
+    def in_gaps(self, rays: Rays, levels: Floats) -> Floats:
+        """(cells, rays, levels, 3): the stress that carries it from an arc to the mesh."""
+
+        def stress(some: Rays, acts: Flags) -> Floats:
+            tractions = np.outer(rays.gaps.senses[rays.owners[acts]], self.traction)
+            return under_traction(self.formula, tractions, self.pressure, some, levels)
+
+        return _where(np.isin(rays.gaps.segments[rays.owners], self.segments), rays, stress)
+
+
+def _acts(per_face: Floats, gaps: Gaps) -> Flags:
+    return np.abs(per_face).sum(axis=1)[gaps.faces] > 0
+
+
+def _where(acts: Flags, rays: Rays, stress: Callable[[Rays, Flags], Floats]) -> Floats:
+    """Zero on the other cells, where the formula need not even be defined."""
+    some = rays.gaps.rays(rays.owners[acts], rays.fractions[acts], rays.weights[acts])
+    found = stress(some, acts)
+    result = np.zeros((len(acts), *found.shape[1:]))
+    result[acts] = found
+    return result
 
 
 @dataclass(frozen=True, eq=False)
