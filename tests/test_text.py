@@ -30,6 +30,17 @@ def test_encodings_and_line_ends(read, mark, encoding, line_end):
     assert read((mark + CONTENT.replace("\n", line_end)).encode(encoding)) == CONTENT
 
 
+@pytest.mark.parametrize(
+    "data", ["Плотина".encode("cp1251"), "重力坝".encode("gbk"), "é".encode() + b" \xe9"]
+)
+def test_text_that_would_be_garbled_is_refused_on_request(tmp_path, data):
+    path = tmp_path / "dam.toml"
+    path.write_bytes(b"E = 1\n# " + data)
+    assert read_text(path).startswith("E = 1")
+    with pytest.raises(InputError, match=r"line 2 .* Save it as UTF-8"):
+        read_text(path, refuse_garbled=True)
+
+
 def test_accents_are_composed(read):
     assert read("Bru\u0308cke".encode()) == "Brücke"
 

@@ -50,10 +50,14 @@ def nearest_field(centroids: Floats, largest_areas: Floats) -> SizeField:
 def fresh_mesh(domain: Domain, field: SizeField) -> Triangulation:
     """A mesh that owes nothing to any earlier one."""
     mesh = skeleton(domain)
+    at_vertices = np.r_[np.maximum(field(domain.vertices), smallest_area(domain)), np.inf]
     # Grading down to a crack tip takes many passes, so do it while the mesh is still small.
     for slack in (16.0, 4.0, 1.0):
         for _ in range(_MOST_PASSES):
             wanted = slack * np.maximum(field(mesh.centroids), smallest_area(domain))
+            # A steep field looks satisfied from the centroids, so ask at the singular points too.
+            at_corners = at_vertices[mesh.triangles.clip(max=len(domain.vertices))].min(axis=1)
+            wanted = np.minimum(wanted, np.maximum(slack * at_corners, mesh.areas / 4))
             excess = mesh.areas / wanted
             if slack > 1 and excess.max() <= 1:
                 break

@@ -1,7 +1,9 @@
 """Problem files."""
 
+import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -40,6 +42,15 @@ def _hint(text: str, error: ValueError) -> str:
     return ""
 
 
+def _locate(folder: Path, name: str) -> Path:
+    """Text is read with composed accents, but a file copied from macOS has them apart."""
+    composed, apart = (
+        (folder / unicodedata.normalize(form, name.replace("\\", "/"))).absolute()
+        for form in ("NFC", "NFD")
+    )
+    return apart if os.path.exists(apart) and not os.path.exists(composed) else composed
+
+
 def read_problem(path: Path | str, parameters: Mapping[str, float] | None = None) -> Problem:
     """Read a problem file. `parameters` replace values of its [parameters] table."""
     path = Path(path)
@@ -56,7 +67,7 @@ def read_problem(path: Path | str, parameters: Mapping[str, float] | None = None
     keys["parameters"] = _Parameters(parameters={**values, **(parameters or {})}).parameters
     geometry = keys.get("geometry")
     if isinstance(geometry, dict) and isinstance(geometry.get("file"), str):
-        geometry["file"] = (path.parent / geometry["file"].replace("\\", "/")).absolute()
+        geometry["file"] = _locate(path.parent, geometry["file"])
     token = PARAMETERS.set(keys["parameters"])
     try:
         return Problem(**keys)

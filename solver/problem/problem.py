@@ -27,7 +27,7 @@ class Problem(Entry):
     """A part, its materials, supports and loads, and the numbers wanted of it."""
 
     format: int = FORMAT
-    title: str = ""
+    title: Name = ""
     model: Annotated[str, keyword("plane-stress", "plane-strain")]
     thickness: Number = 1.0
     gravity: Point | None = None

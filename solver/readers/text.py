@@ -19,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # Four accented letters in a row, or the two bytes of one in UTF-8.
-_NOT_WESTERN = re.compile(rb"[\xb0-\xff]{4,}|\xc3[\x80-\xbf]")
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4,}|\xc3[\x80-\xbf]")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
