@@ -1,4 +1,4 @@
-"""`eespt-enhanced`: `eespt` with tractions optimised on a zone (Pled, Chamoin and Ladeveze 2011, 4).
+"""`eespt-enhanced`: tractions optimised on a zone (Pled, Chamoin and Ladeveze 2011, 4).
 
 On the edges of the zone the prolongation condition is kept only for the nodes that are not vertices
 (13). It fixes one part of the traction. The other part, which does no work on those nodes, is
@@ -12,7 +12,11 @@ Choices and departures:
   all that meet a corner of a picked triangle.
 - Balance is built into the unknowns, which are Airy functions, in place of Lagrange multipliers.
   They vanish outside the zone and on loaded edges, so no force is rerouted round a hole.
-- The energy is that of the strict element stage.
+- The energy that is made least is that of the strict element stage.
+
+At degree 1 the result is never above that of `eespt`. From degree 2 on it can be: the tractions of
+`eespt` do not meet (13), and that condition costs more than is gained where the edge of the zone
+cuts through triangles with large errors, which the geometric criterion does nothing to avoid.
 """
 
 from dataclasses import dataclass, replace

@@ -41,11 +41,7 @@ class FluxFree:
         check_count("extra_degree", self.extra_degree, 0, 5)
 
     def __call__(self, solution: Solution) -> Estimate:
-        stars = self.star_forces(solution)
-        totals = [
-            Forces(sum(each.tractions for each in three), sum(each.body for each in three))
-            for three in stars
-        ]
+        totals = [first + second + third for first, second, third in self.star_forces(solution)]
         return strict_estimate(solution, totals, totals[0].stress_degree)
 
     def star_forces(self, solution: Solution) -> list[list[Forces]]:

@@ -39,6 +39,11 @@ class Forces:
     def __getitem__(self, triangles: Ints | slice) -> "Forces":
         return Forces(self.tractions[triangles], self.body[triangles])
 
+    def __add__(self, other: "Forces") -> "Forces":
+        return Forces(
+            padded_sum(self.tractions, other.tractions), padded_sum(self.body, other.body)
+        )
+
     @property
     def stress_degree(self) -> int:
         """The least degree of a stress that carries them."""

@@ -28,7 +28,6 @@ class Patches:
         """For its numbering only."""
         return Space(self.solution.mesh, self.element.numbering)
 
-    @cached_property
     def loads(self) -> Floats:
         """(fields, 3 corners, triangles, nodes, 2): residual(hat v), for shape functions v."""
         solution = self.solution
@@ -44,8 +43,8 @@ class Patches:
         they vanish star by star, but for round-off.
         """
         hats = lagrange(1).values(lattice(self.element.numbering.degree))
-        loads = self.loads.copy()
-        loads[..., :3, :] -= hats.T @ self.loads
+        loads = self.loads()
+        loads[..., :3, :] -= hats.T @ loads
         return loads
 
     def with_free_rims(self) -> Floats:
@@ -54,11 +53,11 @@ class Patches:
         units = np.broadcast_to(np.eye(2)[:, None], (2, self._nodes.size, 2))
         return self._solved(self.balanced_loads(), restraints.released(units).swapaxes(0, 1), True)
 
-    def with_fixed_rims(self) -> Floats:
+    def with_fixed_rims(self, loads: Floats) -> Floats:
         """Zero all round each star. The sum is continuous, and zero on the boundary."""
         free = np.tile(np.eye(2), (self._nodes.size, 1, 1))
         free[self._nodes.boundary_nodes] = 0
-        return self._solved(self.loads, free, False)
+        return self._solved(loads, free, False)
 
     def _solved(self, loads: Floats, free: Floats, with_rim: bool) -> Floats:
         """free: (nodes, 2, 2), projectors on the directions in which each node may move."""
@@ -72,7 +71,7 @@ class Patches:
         size = 2 * layouts.shape[1]
         tensors = self.solution.space.tensors.reshape(-1, 16)
         is_held = (np.einsum("nii->n", free) < 1.5)[self._nodes.nodes]
-        result = np.zeros(loads.shape)
+        result = np.zeros_like(loads[:, 0])
         for group in stars_of(self.solution.mesh):
             for stars in group.batches(size * size):
                 triangles, corners = np.divmod(stars.corners, 3)
@@ -81,14 +80,17 @@ class Patches:
                     here = corners == corner
                     matrices[here] = np.tensordot(tensors[triangles[here]], pattern, 1)
                 places = triangles[..., None], layouts[corners]
-                own = np.s_[:, corners[..., None], places[0], places[1]]
-                local = np.moveaxis(loads[own], 0, -1).reshape(*corners.shape, size, -1)
+                local = np.moveaxis(loads[:, corners[..., None], *places], 0, -1)
+                local = local.reshape(*corners.shape, size, -1)
                 held = is_held[places].any(axis=2)
                 projectors = free[self._nodes.nodes[places][held]]
                 matrices[held], local[held] = _held(matrices[held], local[held], projectors)
                 solved = stars.solve(matrices, local, 2, 2 * leaving.shape[1])
-                result[own] = np.moveaxis(solved.reshape(*places[1].shape, 2, -1), -1, 0)
-        return result.sum(axis=1)
+                solved = np.moveaxis(solved.reshape(*places[1].shape, 2, -1), -1, 0)
+                for corner, nodes in enumerate(layouts):
+                    here = corners == corner
+                    result[:, triangles[here][:, None], nodes] += solved[:, here]
+        return result
 
 
 def _held(matrices: Floats, loads: Floats, free: Floats) -> tuple[Floats, Floats]:

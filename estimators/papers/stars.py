@@ -48,9 +48,7 @@ class Stars:
         condensed = outer[:, :, :shared] - matrices[..., :shared, shared:] @ eliminated
 
         spokes = size + (not self.closed)
-        on_spokes = (spoke * np.arange(size)[:, None] + np.arange(2 * spoke)) % (
-            spoke * spokes or 1
-        )
+        on_spokes = (spoke * np.arange(size)[:, None] + np.arange(2 * spoke)) % (spoke * spokes)
         places = np.hstack([np.tile(np.arange(centre), (size, 1)), centre + on_spokes])
         total = centre + spoke * spokes
         matrix, load = np.zeros((count, total, total)), np.zeros((count, total, loads.shape[3]))

@@ -44,8 +44,9 @@ class TractionFree:
 
 
 def _lower_bounds(patches: Patches) -> Floats:
-    trials = patches.with_fixed_rims()
-    works = np.einsum("fctnk,ftnk->f", patches.loads, trials)
+    loads = patches.loads()
+    trials = patches.with_fixed_rims(loads)
+    works = np.einsum("fctnk,ftnk->f", loads, trials)
     stresses = patches.element.whitened_stresses(patches.solution.mesh, trials)
     norms = np.linalg.norm(stresses, axis=(1, 2))
     return np.divide(np.abs(works), norms, out=np.zeros_like(norms), where=norms > 0)
