@@ -5,6 +5,7 @@ from certimesh import adapt
 from certimesh.solver.problem.problem import Problem
 
 SQUARE = [[-2, -2], [2, -2], [2, 2], [-2, 2]]
+LOWER, UPPER = [[-2, -2], [2, -2], [2, 0], [-2, 0]], [[-2, 0], [2, 0], [2, 2], [-2, 2]]
 STEEL = {"E": 200.0, "nu": 0.3}
 
 

@@ -5,8 +5,10 @@ import pytest
 from certimesh import adapt, cases
 from certimesh.solver.errors import InputError
 from crack_problems import (
+    LOWER,
     SQUARE,
     STEEL,
+    UPPER,
     agree,
     certified,
     holds,
@@ -16,7 +18,6 @@ from crack_problems import (
     tip_outputs,
 )
 
-LOWER, UPPER = [[-2, -2], [2, -2], [2, 0], [-2, 0]], [[-2, 0], [2, 0], [2, 2], [-2, 2]]
 LEFT, RIGHT = [[-2, -2], [0.5, -2], [0.5, 2], [-2, 2]], [[0.5, -2], [2, -2], [2, 2], [0.5, 2]]
 
 

@@ -8,7 +8,7 @@ from certimesh.solver.meshing.generate import first_mesh, fresh_mesh
 from certimesh.solver.meshing.opening import open_mesh
 from certimesh.solver.model import Model
 from certimesh.solver.problem.expression import Expression
-from crack_problems import SQUARE, STEEL, plate
+from crack_problems import LOWER, SQUARE, STEEL, UPPER, plate
 from scipy.integrate import quad
 
 MU = STEEL["E"] / (2 * (1 + STEEL["nu"]))
@@ -111,6 +111,17 @@ def test_what_is_kept_and_the_remainder_add_up_to_the_same_energy():
     assert energies == pytest.approx([energies[0]] * 3, rel=1e-10)
 
 
+def test_a_kink_in_the_body_force_gives_what_two_regions_give():
+    def opening_mode(*regions):
+        regions = [{"outline": o, "material": "steel", "body_force": [f, 0]} for o, f in regions]
+        return parts(plate(regions=regions))[1][0]
+
+    kinked = opening_mode((SQUARE, "max(y, 0)"))
+    split = opening_mode((LOWER, 0), (UPPER, "y"))
+    assert not kinked.case.terms[0].doubts
+    assert kinked.offset == pytest.approx(split.offset, rel=1e-8)
+
+
 def test_a_narrow_pressure_meets_the_weight_of_a_long_crack():
     """A pair of unit forces at r behind the tip of a long crack gives sqrt(2 / (pi r))."""
     _, (mode, _) = parts(plate(loads=[{"crack": "cut", "pressure": "exp(-1e6 * (x + 0.3)^2)"}]))
@@ -126,7 +137,6 @@ def test_a_narrow_pressure_meets_the_weight_of_a_long_crack():
     [
         {"loads": [{"crack": "cut", "pressure": lambda x, y: 1 + 0 * x}]},
         {"regions": [{"outline": SQUARE, "material": "steel", "body_force": [0, lambda x, y: x]}]},
-        {"regions": [{"outline": SQUARE, "material": "steel", "body_force": [0, "abs(x - 0.3)"]}]},
     ],
 )
 def test_an_unproved_load_term_is_a_doubt(changes):

@@ -1,36 +1,29 @@
-"""Quadrature over the parts of triangles that lie in the unit disc.
+"""Polynomials, triangle by triangle, for a function that is zero outside the unit disc.
 
-It is made for functions that are polynomials in sqrt(r) and smooth in the angle. Triangles are
-(n, 3) anticlockwise complex corners, and the centre lies in none of them but as a corner.
+Inside, it is a sum of powers of sqrt(r), smooth in the angle. Triangles are (n, 3) anticlockwise
+complex corners, and the centre lies in none of them but as a corner.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Floats, Ints, chunks
-from ..fem.polynomials import line_rule
+from ..arrays import Flags, Floats, Ints, chunks, sum_by
+from ..fem.polynomials import basis, dimension, line_rule, triangle_rule
 from ..meshing.mesh import Mesh
 from .tip_disc import Disc
 
 Points = NDArray[np.complex128]
+# From points to (components, *points.shape).
+Function = Callable[[Points], Floats]
 
+_ACCURACY = 1e-12
 _WIDEST_ANGLE = 0.4
 _THINNEST_ANGLE = 1e-14
 # Of the radii along one side of a cell. It keeps the pole of 1 / cos(angle) well off the cell.
 _LARGEST_RATIO = 1.3
 _ANGULAR_DEGREE = 23
-
-
-@dataclass(frozen=True, eq=False)
-class PolarCells:
-    """owners: (cells,), which triangle. points and areas: (cells, points)."""
-
-    owners: Ints
-    points: Points
-    areas: Floats
 
 
 def corners_in(disc: Disc, mesh: Mesh) -> Points:
@@ -56,8 +49,69 @@ def _sides_in_disc(corners: Points) -> Flags:
     return np.abs(corners + (-corners / sides).real.clip(0, 1) * sides) < 1
 
 
-def polar_cells(corners: Points, degree: int) -> Iterator[PolarCells]:
-    """Batches of cells. Along each ray they are exact up to `degree` in sqrt(r)."""
+def projected(
+    function: Function, power: int, corners: Points, degree: int
+) -> tuple[Floats, Floats]:
+    """(n, components, polynomials) coefficients, and the (n,) mean square of what they leave out.
+
+    power: the highest of sqrt(r) in the function.
+    """
+    components = len(function(np.ones(1, complex)))
+    coefficients = np.zeros((len(corners), components, dimension(degree)))
+    misfits_squared = np.zeros(len(corners))
+    needs = _gauss_degrees(corners)
+    for need in np.unique(needs).tolist():
+        chosen = needs == need
+        coefficients[chosen], misfits_squared[chosen] = (
+            _by_gauss(function, corners[chosen], degree, degree + max(need, degree + 2))
+            if need
+            else _by_polar_cells(function, corners[chosen], degree, power + max(power, 2 * degree))
+        )
+    return coefficients, misfits_squared
+
+
+def _gauss_degrees(corners: Points) -> Ints:
+    """The degree of polynomial that holds the function on each triangle. It is 0 for those that
+    the rim cuts, or that are large for their distance from the centre."""
+    diameters, radii = np.abs(corners - np.roll(corners, 1, axis=1)).max(axis=1), np.abs(corners)
+    # The cut-off changes over a third of the radius, and the rest over the distance to the centre.
+    ratios = diameters / np.maximum(np.minimum(radii.min(axis=1), 1 / 3), diameters / 2)
+    needed = np.ceil(np.log(_ACCURACY) / np.log(ratios / 6))
+    return np.where((ratios < 1) & (radii.max(axis=1) <= 1), needed, 0).astype(int)
+
+
+def _by_gauss(
+    function: Function, corners: Points, degree: int, exactness: int
+) -> tuple[Floats, Floats]:
+    points, weights = triangle_rule(exactness)
+    shapes, shares = basis(degree, points), np.vstack([1 - points.sum(axis=1), points.T]) + 0j
+    coefficients, misfits_squared = [], []
+    for part in chunks(len(corners), 32 * len(points)):
+        values = function(corners[part] @ shares)
+        coefficients.append(values @ (shapes * weights[:, None]))
+        misfits_squared.append(((values - coefficients[-1] @ shapes.T) ** 2).sum(axis=0) @ weights)
+    return np.concatenate(coefficients, axis=1).transpose(1, 0, 2), np.concatenate(misfits_squared)
+
+
+def _by_polar_cells(
+    function: Function, corners: Points, degree: int, exactness: int
+) -> tuple[Floats, Floats]:
+    first, second = (corners[:, 1:] - corners[:, :1]).T
+    doubled_areas = (first.conj() * second).imag
+    coefficients, squares = np.zeros((len(corners), 1, 1)), np.zeros(len(corners))
+    for owners, points, areas in _polar_cells(corners, exactness):
+        own = owners[:, None]
+        offsets = (points - corners[own, 0]) / doubled_areas[own]
+        reference = [(offsets.conj() * second[own]).imag, (first[own].conj() * offsets).imag]
+        values, weights = function(points), 2 * areas / doubled_areas[own]
+        moments = (values * weights).transpose(1, 0, 2) @ basis(degree, np.stack(reference, -1))
+        coefficients = coefficients + sum_by(owners, moments, len(corners))
+        squares += sum_by(owners, (values**2 * weights).sum(axis=(0, 2)), len(corners))
+    return coefficients, np.maximum(squares - (coefficients**2).sum(axis=(1, 2)), 0)
+
+
+def _polar_cells(corners: Points, degree: int) -> Iterator[tuple[Ints, Points, Floats]]:
+    """Batches of owners, points and areas. Along a ray they are exact to `degree` in sqrt(r)."""
     middles = corners.sum(axis=1)
     middles /= np.abs(middles)
     turned = corners * middles.conj()[:, None]
@@ -72,7 +126,7 @@ def polar_cells(corners: Points, degree: int) -> Iterator[PolarCells]:
         points = roots**2 * (rays * middles[own, None])[..., None]
         areas = 2 * roots**3 * (far - near) * np.outer(across_weights, out_weights)
         areas *= widths[part, None, None]
-        yield PolarCells(own, points.reshape(len(own), -1), areas.reshape(len(own), -1))
+        yield own, points.reshape(len(own), -1), areas.reshape(len(own), -1)
 
 
 def _sectors(corners: Points) -> tuple[Ints, Floats, Floats]:

@@ -6,7 +6,7 @@ b = 2 conj(a) + a, the field whose displacement v goes as r^(-1/2) has
     psi = sqrt(r) Re(a / w^3 + b w)
     2 mu (v_r + i v_angle) = (kappa a / w^3 + conj(a) w^3 / 2 - conj(b) / (2 w)) / sqrt(r)
 
-where a is real in mode 1 and imaginary in mode 2. The cut-off is phi = (1 - r^2)^SMOOTHNESS.
+where a is real in mode 1 and imaginary in mode 2. The cut-off is phi = (1 - r^2)^5.
 """
 
 from dataclasses import dataclass
@@ -18,7 +18,9 @@ from ..geometry.domain import Domain
 from .disc_quadrature import Points
 from .tip_disc import Disc
 
-SMOOTHNESS = 5
+_SMOOTHNESS = 5
+# The highest powers of sqrt(r).
+DISPLACEMENT_POWER, PRESTRESS_POWER = 4 * _SMOOTHNESS - 1, 4 * _SMOOTHNESS - 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,16 +45,16 @@ class WeightField:
         return 8 * self.shear_modulus / (self.kappa + 1)
 
     def displacement(self, points: Points) -> Floats:
-        """(..., 2): phi v in the part's axes. On the crack it is that of the face to the left."""
+        """(2, ...): phi v in the part's axes. On the crack it is that of the face to the left."""
         r = np.abs(points)
         w = np.sqrt(points / r)
-        size = (1 - r * r) ** SMOOTHNESS / (2 * self.shear_modulus * np.sqrt(r * self.disc.radius))
+        size = (1 - r * r) ** _SMOOTHNESS / (2 * self.shear_modulus * np.sqrt(r * self.disc.radius))
         v = size * self._polar_displacement(w, w * w * w) * (w * w * complex(*self.disc.ahead))
-        return np.stack([v.real, v.imag], axis=-1)
+        return np.stack([v.real, v.imag])
 
     def prestress(self, points: Points) -> Floats:
         """(3, ...): Hooke(strain(phi v)) - Airy(phi psi) in the part's axes."""
-        a, kappa, n = self.amplitude, self.kappa, SMOOTHNESS
+        a, kappa, n = self.amplitude, self.kappa, _SMOOTHNESS
         squared = points.real**2 + points.imag**2
         r = np.sqrt(squared)
         outward = points * (1 / r)

@@ -2,25 +2,27 @@
 
 import numpy as np
 
-from ..arrays import dot, left_of
+from ..arrays import dot, left_of, length
+from ..fem.polynomials import degree_of
 from ..geometry.domain import Domain
 from ..loading.primal import applied_case
 from ..loading.projection import triangle_projection
 from ..loading.quadrature import edge_quadrature
+from ..loading.subdivision import CONVERGED
 from ..loading.terms import BodyForce, EdgeLoad
 from ..meshing.generate import first_mesh, refined
 from ..meshing.opening import open_mesh
-from .disc_quadrature import corners_in, meets_disc, polar_cells, straying_into
-from .tip_fields import SMOOTHNESS, WeightField
+from ..problem.expression_parsing import quoted
+from .disc_quadrature import corners_in, meets_disc, projected, straying_into
+from .tip_fields import DISPLACEMENT_POWER, WeightField
 
 Work = tuple[float, frozenset[str]]
 
 # Polynomials of this degree hold the weight field to round-off between r and 2 r.
 _FACE_DEGREE = 16
 _HALVINGS = 32
-_BODY_DEGREE = 8
-_RESOLVED = 1e-11
-_MOST_TRIANGLES = 3000
+_BODY_DEGREE = 6
+_MOST_TRIANGLES = 5000
 _MOST_PASSES = 12
 
 
@@ -57,37 +59,35 @@ def _face_work(domain: Domain, field: WeightField, load: EdgeLoad) -> Work:
         distances = near[cells.owners, None] + widths * cells.reference[..., 0]
         # The mean of 1 / sqrt(r) over the innermost piece is its value a quarter of the way out.
         distances = np.where(near[cells.owners, None] == 0, widths / 4, distances)
-        density = dot(field.displacement(-distances + 0j), forces[cells.owners, None])
+        density = np.einsum("kcq,ck->cq", field.displacement(-distances + 0j), forces[cells.owners])
         total += float((cells.sample(load.formula) * density * cells.weights * widths).sum())
     return total * disc.radius * (1 if disc.is_half else 2), rule.doubts
 
 
 def _body_work(domain: Domain, field: WeightField, load: BodyForce) -> Work:
-    """On a mesh of its own, refined until the formula is a polynomial on each triangle."""
+    """On a mesh of its own. Polynomials for the load and for the field miss at most the product of
+    their misfits, so the mesh is refined where both are rough."""
     disc, formula, closed = field.disc, load.formula, first_mesh(domain)
-    for passes in range(_MOST_PASSES + 1):
+    for _ in range(_MOST_PASSES):
         mesh = open_mesh(closed)
         corners, vectors = corners_in(disc, mesh), load.per_face[mesh.faces]
         loaded = np.flatnonzero(meets_disc(corners) & vectors.any(axis=1))
-        if not len(loaded):
-            return 0.0, frozenset()
         fit = triangle_projection(formula, mesh, loaded, _BODY_DEGREE)
-        areas = mesh.areas[loaded]
-        size_squared = np.minimum(areas, disc.radius**2) @ (fit.coefficients**2).sum(axis=1)
-        is_rough = areas * fit.misfit_squared > _RESOLVED**2 * size_squared / len(loaded)
-        coarse = np.union1d(loaded[is_rough], straying_into(disc, mesh, corners))
-        if not len(coarse) or len(loaded) > _MOST_TRIANGLES or passes == _MOST_PASSES:
+        weights, misfits_squared = projected(
+            field.displacement, DISPLACEMENT_POWER, corners[loaded], degree_of(fit.coefficients)
+        )
+        forces = vectors[loaded] * mesh.areas[loaded, None]
+        works = forces[:, :, None] * weights * fit.coefficients[:, None]
+        errors = length(forces) * np.sqrt(misfits_squared * fit.misfit_squared)
+        allowed = CONVERGED * np.abs(works).sum()
+        rough = loaded[(errors * len(loaded) > allowed) & (errors.sum() > allowed)]
+        coarse = np.union1d(rough, straying_into(disc, mesh, corners))
+        if fit.doubts or not len(coarse):
+            return float(works.sum()), fit.doubts
+        if len(loaded) > _MOST_TRIANGLES:
             break
         largest_areas = np.full(len(closed.triangles), np.inf)
-        largest_areas[mesh.parents[coarse]] = mesh.areas[coarse] / 4
+        largest_areas[mesh.parents[coarse]] = mesh.areas[coarse] / 16
         closed = refined(closed, largest_areas)
-    total = 0.0
-    for cells in polar_cells(corners[loaded], 4 * SMOOTHNESS + 2 * _BODY_DEGREE):
-        places = cells.points * complex(*disc.ahead) * disc.radius
-        places += complex(*(disc.centre + domain.frame.origin))
-        density = dot(field.displacement(cells.points), vectors[loaded[cells.owners], None])
-        total += float((formula(places.real, places.imag) * density * cells.areas).sum())
-    doubts = fit.doubts
-    if len(coarse):
-        doubts |= {f"the quadrature of {formula!r} round a crack tip has not converged"}
-    return total * disc.radius**2, doubts
+    doubt = f"the quadrature of {quoted(str(formula.source))} round a crack tip did not converge"
+    return float(works.sum()), frozenset([doubt])
