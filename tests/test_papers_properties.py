@@ -132,10 +132,20 @@ def test_the_two_element_stages_close_in_on_each_other(method):
 @pytest.mark.parametrize("degree", [2, 3, 4])
 def test_enhanced_keeps_the_weak_prolongation_condition_only(degree):
     solution = case_solution("cook", degree)
-    enhanced = EnhancedEESPT(share=1)(solution)
+    enhanced = EnhancedEESPT(share=1, safeguard=False)(solution)
     work = np.abs(local_work(solution.space, enhanced.corrections[0]))
     assert work[:, 3:].max() < 1e-7 * work[:, :3].max()
     assert norms(enhanced)[0] < 0.9 * norms(EET()(solution))[0]
+
+
+@pytest.mark.parametrize("criterion", ["error", "shape"])
+@pytest.mark.parametrize("degree", [1, 2, 4])
+def test_enhanced_is_sharper_than_eespt_and_than_without_its_safeguard(degree, criterion):
+    solution = case_solution("l-shape", degree)
+    enhanced = norms(EnhancedEESPT(criterion=criterion)(solution))
+    unguarded = norms(EnhancedEESPT(criterion=criterion, safeguard=False)(solution))
+    assert (enhanced < norms(EESPT()(solution))).all()
+    assert (enhanced <= unguarded * (1 + 1e-9)).all()
 
 
 def test_enhanced_falls_to_the_least_energy_as_its_zone_grows():

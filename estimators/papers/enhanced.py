@@ -13,10 +13,9 @@ Choices and departures:
 - Balance is built into the unknowns, which are Airy functions, in place of Lagrange multipliers.
   They vanish outside the zone and on loaded edges, so no force is rerouted round a hole.
 - The energy that is made least is that of the strict element stage.
-
-At degree 1 the result is never above that of `eespt`. From degree 2 on it can be: the tractions of
-`eespt` do not meet (13), and that condition costs more than is gained where the edge of the zone
-cuts through triangles with large errors, which the geometric criterion does nothing to avoid.
+- From degree 2 on the tractions of `eespt` do not meet (13), and imposing it can cost more than the
+  optimisation gains. So the same optimisation also starts from the unchanged tractions, and the
+  better result is kept, which is never above `eespt`. `safeguard=False` always imposes (13).
 """
 
 from dataclasses import dataclass, replace
@@ -44,10 +43,13 @@ from .subdivided import subdivided
 
 @dataclass(frozen=True, kw_only=True)
 class EnhancedEESPT(EESPT):
-    """criterion: what picks the triangles. share: how many of them, above 0 and at most 1."""
+    """criterion: what picks the triangles. share: how many of them, above 0 and at most 1.
+    safeguard: drop the weak prolongation condition if the result is better without it.
+    """
 
     criterion: Literal["error", "shape"] = "error"
     share: float = 0.1
+    safeguard: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -63,16 +65,22 @@ class EnhancedEESPT(EESPT):
     def balanced(self, solution: Solution, residual: Forces) -> Forces:
         standard, mesh = super().balanced(solution, residual), solution.mesh
         if self.criterion == "error":
-            estimate = strict_estimate(solution, [standard], solution.stress_degree)
-            badness = estimate.contributions_squared[0]
+            badness = _energies(solution, [standard])[0]
         else:
             lengths = mesh.edge_lengths[mesh.side_edges]
             badness = lengths.prod(axis=1) * lengths.sum(axis=1) / mesh.areas**2
         picked = np.argsort(-badness, kind="stable")[: ceil(self.share * len(badness))]
         corners = np.isin(mesh.triangles, mesh.triangles[picked])
         sides = corners | np.roll(corners, -1, axis=1)
-        prolonged = standard.plus(_prolonging(solution, standard) * sides[:, :, None, None])
-        return prolonged.plus(_optimal_change(solution, prolonged, corners, sides))
+        starts = [standard.plus(_prolonging(solution, standard) * sides[:, :, None, None])]
+        if not self.safeguard or solution.degree == 1:
+            return _optimised(solution, starts, corners, sides)[0]
+        results = _optimised(solution, [*starts, standard], corners, sides)
+        return results[np.argmin(_energies(solution, results).sum(axis=1))]
+
+
+def _energies(solution: Solution, forces: list[Forces]) -> Floats:
+    return strict_estimate(solution, forces, solution.stress_degree).contributions_squared
 
 
 def _prolonging(solution: Solution, forces: Forces) -> Floats:
@@ -84,7 +92,9 @@ def _prolonging(solution: Solution, forces: Forces) -> Floats:
     return np.pad(higher, ((0, 0), (0, 0), (0, 0), (2, 0)))
 
 
-def _optimal_change(solution: Solution, forces: Forces, corners: Flags, sides: Flags) -> Floats:
+def _optimised(
+    solution: Solution, starts: list[Forces], corners: Flags, sides: Flags
+) -> list[Forces]:
     """Over the Airy functions of these (triangles, 3) corners and sides."""
     airy, zone = AirySpace(solution.restraints, 1), np.flatnonzero(corners.any(axis=1))
     linear = Modes.of(airy, zone)
@@ -94,7 +104,7 @@ def _optimal_change(solution: Solution, forces: Forces, corners: Flags, sides: F
     is_open = np.hstack([np.repeat(corners[zone], 3, axis=1), sides[zone]])
     tractions = np.tensordot(linear.tractions, extension, 1) * is_open[:, :, None, None, None]
     modes = replace(linear, tractions=tractions)
-    matrices, works = modes.products(solution.stress_degree, [forces])
+    matrices, works = modes.products(solution.stress_degree, starts)
 
     used, unknowns = np.unique(airy.unknowns[zone], return_inverse=True)
     unknowns = unknowns.reshape(is_open.shape)
@@ -102,5 +112,5 @@ def _optimal_change(solution: Solution, forces: Forces, corners: Flags, sides: F
     lower = tril(coo_array((matrices.ravel(), (rows.ravel(), columns.ravel())))).tocsc()
     lower.setdiag(shifted(lower.diagonal()))
     lower.eliminate_zeros()
-    amounts = factorise(lower)(-sum_by(unknowns, works[..., 0], len(used)))
-    return modes.combined(amounts[unknowns])
+    amounts = factorise(lower)(-sum_by(unknowns, works, len(used)))
+    return [start.plus(modes.combined(amounts[unknowns, n])) for n, start in enumerate(starts)]
