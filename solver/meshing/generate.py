@@ -111,9 +111,8 @@ def _on_chords(old: Triangulation, largest_areas: Floats) -> Triangulation:
 
 def _check_no_long_sliver(coarse: Triangulation) -> None:
     """A strip takes about its length over its width in triangles, and Triangle takes minutes."""
-    on_segment = np.zeros(coarse.triangles.size + 1, bool)
-    on_segment[segment_sides(coarse.triangles, coarse.segments)] = True
-    on_segment = on_segment[:-1].reshape(-1, 3)
+    sides = segment_sides(coarse.triangles, coarse.segments)
+    on_segment = np.isin(np.arange(coarse.triangles.size).reshape(-1, 3), sides)
     corners = coarse.vertices[coarse.triangles]
     spans = length(corners[:, [1, 2, 0]] - corners)
     bases = (spans * on_segment).max(axis=1)
