@@ -95,7 +95,8 @@ def _checked_truth(
 
 def _chosen(choices: Sequence[str | OwnEstimator]) -> dict[str, Estimator]:
     known = registry.estimators()
-    names, chosen = {each: name for name, each in known.items()}, {}
+    names = {each: name for name, each in known.items()}
+    chosen: dict[str, Estimator] = {}
     for choice in choices:
         estimator = registry.estimator_for(choice)
         name = names.get(estimator) or getattr(choice, "__name__", "own")

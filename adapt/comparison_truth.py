@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from ..estimators.bounds.errors import EPSILON, stress_norm
 from ..estimators.recovery.richer import QUARTERS
-from ..solver.arrays import Floats, Ints, chunks, cross, ranks_within
+from ..solver.arrays import Floats, Ints, chunks, cross, ranks_within, sum_by
 from ..solver.errors import InputError
 from ..solver.fem.polynomials import CORNERS, basis, degree_of, lattice, triangle_rule
 from ..solver.meshing.mesh import Mesh
@@ -51,19 +52,23 @@ def error_from_stress(solution: Solution, exact: Sequence[Expression]) -> TrueEr
     points, weights = triangle_rule(2 * solution.degree + 6)
 
     def integrals(owners: Ints, cells: Floats) -> Floats:
-        reference = cells[:, :1] + points @ (cells[:, 1:] - cells[:, :1])
-        x, y = np.moveaxis(mesh.place(reference, owners) + mesh.domain.frame.origin, -1, 0)
-        stress = np.stack([component(x, y) for component in exact], axis=1)
-        densities = _densities(mesh, owners, stress - _stress_at(solution, owners, reference))
-        return densities @ weights * mesh.areas[owners] * 2 * _areas(cells)
+        result = mesh.areas[owners] * 2 * _areas(cells)
+        for part in chunks(len(cells), 10 * len(points)):
+            reference, triangles = _placed(points, cells[part]), owners[part]
+            x, y = np.moveaxis(mesh.place(reference, triangles) + mesh.domain.frame.origin, -1, 0)
+            stress = np.stack([component(x, y) for component in exact], axis=1)
+            stress -= _stress_at(solution, triangles, reference)
+            result[part] *= _densities(mesh, triangles, stress) @ weights
+        return result
 
     owners, cells = np.arange(count), np.broadcast_to(CORNERS, (count, 3, 2))
     whole, squared = integrals(owners, cells), np.zeros(count)
-    allowed = _QUADRATURE_TOLERANCE * whole.sum()
+    noise = EPSILON * stress_norm(mesh, solution.fields[0].stress) ** 2
+    allowed = _QUADRATURE_TOLERANCE * (whole.sum() + noise)
     middles = lattice(2)[QUARTERS].reshape(-1, 2)
     for _ in range(_MOST_QUARTERINGS):
         owners = np.repeat(owners, 4)
-        cells = (cells[:, :1] + middles @ (cells[:, 1:] - cells[:, :1])).reshape(-1, 3, 2)
+        cells = _placed(middles, cells).reshape(-1, 3, 2)
         parts = integrals(owners, cells)
         again = np.repeat(np.abs(parts.reshape(-1, 4).sum(axis=1) - whole) > allowed, 4)
         squared += np.bincount(owners[~again], parts[~again], count)
@@ -123,13 +128,13 @@ def error_from_run(solution: Solution, finer: Result) -> TrueError:
     points, weights = triangle_rule(2 * degree)
     squared = _areas(cells)
     for part in chunks(len(cells), 10 * len(points)):
-        places = cells[part, :1] + points @ (cells[part, 1:] - cells[part, :1])
+        places = _placed(points, cells[part])
         first, second = (
             _stress_at(each, triangles, each.mesh.locate(places, triangles))
             for each, triangles in ((solution, owners[part]), (other, others[part]))
         )
         squared[part] *= _densities(mesh, owners[part], first - second) @ weights
-    return TrueError.of(mesh, np.bincount(owners, squared, len(mesh.areas)), finer.error.upper)
+    return TrueError.of(mesh, sum_by(owners, squared, len(mesh.areas)), finer.error.upper)
 
 
 def _overlaps(first: Mesh, second: Mesh) -> tuple[Floats, Ints, Ints]:
@@ -145,6 +150,10 @@ def _overlaps(first: Mesh, second: Mesh) -> tuple[Floats, Ints, Ints]:
     starts, steps = np.repeat(np.cumsum(counts) - counts, fans), ranks_within(fans)
     cells = corners[np.column_stack([starts, starts + steps + 1, starts + steps + 2])]
     return cells, np.repeat(owners[kept], fans), np.repeat(others[kept], fans)
+
+
+def _placed(points: Floats, cells: Floats) -> Floats:
+    return cells[:, :1] + points @ (cells[:, 1:] - cells[:, :1])
 
 
 def _areas(cells: Floats) -> Floats:

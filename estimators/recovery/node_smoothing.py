@@ -25,7 +25,7 @@ class SmoothedSystem:
 
     def __init__(self, solution: Solution) -> None:
         self.space, mesh = solution.space, solution.mesh
-        self._cells = cells = cut_apart(mesh).triangles
+        self._cells = cells = cut_apart(mesh, solution.model.primal).triangles
         thirds = np.repeat(mesh.areas / 3, 3)
         areas = sum_by(cells.ravel(), thirds, cells.max() + 1)
         places = cells.ravel(), np.arange(cells.size) // 3
