@@ -60,6 +60,8 @@ def bound(
     elif lower and is_strict and not fault:
         squared = estimate.contributions_squared.sum(axis=1)
         worth_it = np.where(squared > (100 * errors.round_off) ** 2, squared, 0)
+        # No trial reaches the gaps' share, so the more that is, the sooner the search may stop.
+        worth_it *= squared / np.maximum(np.diag(errors.upper), np.finfo(float).tiny)
         gram, trials = lower_gram(solution, worth_it, narrow)
         errors = replace(errors, lower=gram)
     error, strain_energy = energy_bounds(errors)

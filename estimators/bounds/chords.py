@@ -13,6 +13,7 @@ from ...solver.fem.polynomials import degree_of, traces
 from ...solver.geometry.domain import Domain
 from ...solver.loading.gap_stress import slope_along
 from ...solver.loading.gaps import Gaps, dividing
+from ...solver.loading.loads import Loads
 from ...solver.loading.terms import BodyForce, LoadCase, Prestress
 from ...solver.solution import Solution
 
@@ -55,7 +56,7 @@ class ChordGuess:
     """Over the gaps of all arcs without a proof.
 
     stresses: (fields, gaps, n), whose dot products are compliance products over a gap.
-    imposed: (fields, gaps), such norms of the prestress and of the prescribed slope.
+    imposed: (fields, gaps), such norms of the prestress, the prescribed slope and the traction.
     felt: (fields, gaps), whether the chord changes that field's problem.
     """
 
@@ -85,7 +86,8 @@ class ChordGuess:
 
         imposed = [
             np.linalg.norm(on_sides(field.loads.prestress), axis=1)
-            + np.sqrt(areas) * _prescribed_slopes(solution, field.case, gaps)
+            + np.sqrt(areas)
+            * (_prescribed_slopes(solution, field.case, gaps) + _tractions(field.loads, gaps))
             for field in fields
         ]
         return ChordGuess(
@@ -113,6 +115,14 @@ class ChordGuess:
         sizes = np.linalg.norm(self.stresses[pair], axis=2) + self.imposed[pair]
         shifts = 2 * sizes.prod(axis=0) * self.felt[pair].any(axis=0)
         return sum_by(self.triangles, shifts, self.count)
+
+
+def _tractions(loads: Loads, gaps: Gaps) -> Floats:
+    """(gaps,): the root of the energy density of the tractions."""
+    mesh = gaps.mesh
+    forces = np.zeros(len(mesh.twins))
+    forces[mesh.boundary_sides] = np.linalg.norm(loads.tractions, axis=(1, 2))
+    return forces[gaps.sides] / gaps.spans / np.sqrt(mesh.domain.softest[gaps.faces])
 
 
 def _prescribed_slopes(solution: Solution, case: LoadCase, gaps: Gaps) -> Floats:

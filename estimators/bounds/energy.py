@@ -8,7 +8,7 @@ strain (D). The two are orthogonal, the elements are too stiff for both, and so
 
 import numpy as np
 
-from ...solver.arrays import padded_sum
+from ...solver.arrays import length, padded_sum
 from ...solver.loading.primal import temperature_moments
 from .errors import Errors, stress_norm
 from .figures import ErrorBounds, Interval, ratio
@@ -63,4 +63,5 @@ def _squared_norm_range(errors: Errors) -> tuple[float, float]:
     known = stress_norm(solution.mesh, stress) ** 2 + 2 * np.vdot(residual, displacement)
     known += weights @ (errors.gaps.stresses + 2 * errors.gaps.residuals) @ weights
     shift = errors.chords.energy_shift(weights)
+    shift += 2 * total.loads.unsure * length(displacement).max()
     return low + known + least**2 - shift, high + known + most**2 + shift

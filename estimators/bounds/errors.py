@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...solver.arrays import Floats
+from ...solver.arrays import Floats, length
 from ...solver.fem.polynomials import degree_of
 from ...solver.meshing.mesh import Mesh
 from ...solver.solution import Solution
@@ -122,6 +122,12 @@ class Errors:
         if (Errors.residual, field) not in known:
             known[Errors.residual, field] = field.residual(self.solution.space)
         return known[Errors.residual, field]
+
+    def unsure_work(self, loaded: int, moved: int) -> float:
+        """How wrong quadrature may leave the work of one field's loads on another's displacement."""
+        fields = self.solution.fields
+        unsure = fields[loaded].loads.unsure
+        return unsure and unsure * float(length(fields[moved].displacement).max())
 
     def reaction_work(self, index: int) -> float:
         """Of a field's admissible reactions, on the misfit."""

@@ -81,6 +81,7 @@ def _linear(errors: Errors, part: Part) -> OutputBounds:
     margin += norms[z] * errors.misfit.norm
     margin += noise[0] * (sizes[z] + noise[z]) + noise[z] * sizes[0]
     margin += 64 * EPSILON * (np.abs(works).sum() + np.abs(residual_works).sum())
+    margin += errors.unsure_work(0, z) + errors.unsure_work(z, 0)
     shifts = errors.chords.output_shifts(z)
     margin += shifts.sum()
 

@@ -74,8 +74,8 @@ def _cartesian(rays: Rays, normal: Floats, shear: Floats) -> Floats:
     return np.stack([c * c * normal - mixed, s * s * normal + mixed, xy], axis=-1)
 
 
-def handed_over(gaps: Gaps, cuts: Cuts, stress: GapStress, degree: int) -> Loads:
-    """The traction of such a stress on the mesh's boundary."""
+def handed_over(gaps: Gaps, cuts: Cuts, stress: GapStress, size: float, degree: int) -> Loads:
+    """The traction of such a stress on the mesh's boundary. size: the load over its formula."""
     mesh, samples = gaps.mesh, []
     edges = np.searchsorted(mesh.boundary, mesh.side_edges.ravel()[gaps.sides])
     fits, misfits = np.zeros((len(gaps), 2, degree + 1)), np.zeros(len(gaps))
@@ -94,6 +94,7 @@ def handed_over(gaps: Gaps, cuts: Cuts, stress: GapStress, degree: int) -> Loads
         tractions=sum_by(edges, fits, len(mesh.boundary)),
         remainders=traction_remainder(mesh, edges, misfits),
         doubts=cuts.doubts,
+        unsure=size * cuts.unsure,
     )
 
 

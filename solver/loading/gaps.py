@@ -134,7 +134,7 @@ class Gaps:
     def fitted(self, formula: Expression, inside: bool, slope: bool = False) -> "Cuts":
         """For a formula on the arcs, or `inside` the gaps."""
         if formula.degree is not None or not len(self):
-            return Cuts(self.sides[:0], np.empty(0), formula.degree or 0, frozenset())
+            return Cuts(self.sides[:0], np.empty(0), formula.degree or 0)
 
         def place(owners: Ints, reference: Floats) -> Floats:
             return self.rays(owners, reference[..., 0]).places(np.ones(1))[:, :, 0]
@@ -146,7 +146,9 @@ class Gaps:
         owners = Owners(1, place, measures, self.spans**2 / (4 * self.radii), widths, whole)
         found = subdivided(formula, owners, slope)
         patches = Patches.joined([found.gentle, found.steep])
-        return Cuts(self.sides[patches.owners], patches.corners[:, 0, 0], 0, found.doubts)
+        return Cuts(
+            self.sides[patches.owners], patches.corners[:, 0, 0], 0, found.doubts, found.unsure
+        )
 
     def rule(self, cuts: Sequence["Cuts"] = ()) -> Iterator["Rays"]:
         """Batches of rays, which suit all the formulas that those cuts were made for."""
@@ -171,7 +173,8 @@ class Cuts:
     sides: Ints
     fractions: Floats
     degree: int
-    doubts: frozenset[str]
+    doubts: frozenset[str] = frozenset()
+    unsure: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

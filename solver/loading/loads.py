@@ -19,6 +19,7 @@ class Loads:
     remainders: (triangles,). The work on any v of what the polynomials leave out is at most the
         sum of remainder times the energy norm of v on that triangle.
     doubts: why that may be only an estimate.
+    unsure: the sum of the sizes of the forces by which quadrature may have erred.
     """
 
     body: Floats
@@ -26,6 +27,7 @@ class Loads:
     prestress: Floats
     remainders: Floats
     doubts: frozenset[str] = frozenset()
+    unsure: float = 0.0
 
     @staticmethod
     def of(
@@ -35,6 +37,7 @@ class Loads:
         prestress: Floats | None = None,
         remainders: Floats | None = None,
         doubts: frozenset[str] = frozenset(),
+        unsure: float = 0.0,
     ) -> "Loads":
         count = len(mesh.triangles)
         return Loads(
@@ -43,6 +46,7 @@ class Loads:
             np.zeros((count, 3, 0)) if prestress is None else prestress,
             np.zeros(count) if remainders is None else remainders,
             doubts,
+            unsure,
         )
 
     def __add__(self, other: "Loads") -> "Loads":
@@ -52,6 +56,7 @@ class Loads:
             padded_sum(self.prestress, other.prestress),
             self.remainders + other.remainders,
             self.doubts | other.doubts,
+            self.unsure + other.unsure,
         )
 
     def __mul__(self, factor: float) -> "Loads":
@@ -61,6 +66,7 @@ class Loads:
             factor * self.prestress,
             abs(factor) * self.remainders,
             self.doubts,
+            abs(factor) * self.unsure,
         )
 
     def applied_forces(self, space: Space) -> Floats:

@@ -24,7 +24,7 @@ _CHILDREN = {
 
 @dataclass(frozen=True, eq=False)
 class Patches:
-    """corners: (patches, dimension + 1, dimension), in the owner. shares: of the owner's measure."""
+    """corners: (patches, dimension + 1, dimension), in the owner. shares: of its measure."""
 
     owners: Ints
     corners: Floats

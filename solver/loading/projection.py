@@ -14,11 +14,13 @@ from .quadrature import Rule, edge_quadrature, triangle_quadrature
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """coefficients: (n, as few as are needed). misfit_squared: (n,), a mean square."""
+    """coefficients: (n, as few as are needed). misfit_squared: (n,), a mean square.
+    doubts, unsure: those of the `Rule`."""
 
     coefficients: Floats
     misfit_squared: Floats
     doubts: frozenset[str] = frozenset()
+    unsure: float = 0.0
 
 
 def triangle_projection(
@@ -60,4 +62,4 @@ def _projected(
             fitted = (polynomials(cells.reference) @ coefficients[cells.owners, :, None])[..., 0]
             left = cells.sample(formula) - fitted
             np.add.at(misfit, cells.owners, (left**2 * cells.weights).sum(axis=1))
-    return Projection(coefficients, misfit, rule.doubts)
+    return Projection(coefficients, misfit, rule.doubts, rule.unsure)

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Flags, Floats, chunks
-from ..errors import InputError
 from ..problem.expression import Expression
 from ..problem.expression_discs import strays
 from ..problem.expression_parsing import quoted
@@ -19,12 +18,15 @@ from ..problem.expression_sampling import name_of
 from .patches import Owners, Patches
 
 # A rule that is exact for n more degrees errs by about (2 widening)^-(n + 1) times the most that
-# the formula strays on the widened discs. These pairs leave 1e-12 of the formula's size.
+# the formula strays on the widened discs. These pairs leave about this share of its size.
+_ANALYTIC_ERROR = 1e-12
 GENTLE_DEGREES, STEEP_DEGREES = 7, 16
 _WIDENINGS, _GENTLE_GROWTH, _STEEP_GROWTH = np.array([1.0, 4.0, 64.0]), 256.0, 32.0
 # What may stay uncertain at kinks and singular points: of the integral of the magnitude, and of
 # those of the squares of the formula and of its slope, which only scale an error term.
 CONVERGED, _SQUARES_CONVERGED, _SLOPES_CONVERGED = 1e-9, 1e-4, 1e-6
+# Two rules may agree by chance, so a patch is charged at least what a kink costs, over its range.
+_KINK_ERROR = 1 / 4096
 _SAMPLED_SIZE = 1 / 256
 _SMALLEST_SIZE = 2.0**-44
 _MOST_PATCHES, _MOST_SAMPLED_PATCHES = 400_000, 4_000
@@ -32,10 +34,12 @@ _MOST_PATCHES, _MOST_SAMPLED_PATCHES = 400_000, 4_000
 
 @dataclass(frozen=True, eq=False)
 class Subdivision:
-    """gentle, steep: the patches that need GENTLE_DEGREES and STEEP_DEGREES beyond a polynomial."""
+    """gentle, steep: the patches that need GENTLE_DEGREES and STEEP_DEGREES beyond a polynomial.
+    unsure: by how much the integral may be wrong."""
 
     gentle: Patches
     steep: Patches
+    unsure: float
     doubts: frozenset[str]
 
 
@@ -51,11 +55,14 @@ def subdivided(formula: Expression, owners: Owners, slope: bool = False) -> Subd
             gentle.append(pending[is_gentle])
             steep.append(pending[is_steep])
             pending = pending[~is_gentle & ~is_steep]
+            pending = pending[~tally.dropped(pending)]
         room -= len(pending) * 2**owners.dimension
         done = tally.settled(pending, must=room < 0)
         steep.append(pending[done])
         pending = pending[~done].halved()
-    return Subdivision(Patches.joined(gentle), Patches.joined(steep), tally.doubts())
+    doubts = tally.doubts()
+    unsure = (tally.differences if doubts else tally.unsure) + _ANALYTIC_ERROR * tally.mass
+    return Subdivision(Patches.joined(gentle), Patches.joined(steep), unsure, doubts)
 
 
 class _Tally:
@@ -65,7 +72,8 @@ class _Tally:
         self.formula, self.owners, self.slope = formula, owners, slope
         self.low, self.high = owners.boxes(Patches.whole(len(owners.measures), owners.dimension))
         self.extent = np.ptp(np.r_[self.low, self.high], axis=0).max() if len(self.low) else 0.0
-        self.mass = self.unsure = self.squares = self.unsure_squares = 0.0
+        self.mass = self.unsure = self.squares = self.unsure_squares = self.differences = 0.0
+        self.ran_out = False
         self.slopes, self.unsure_slopes = np.zeros((2, len(self.low)))
 
     def analytic(self, patches: Patches) -> tuple[Flags, Flags]:
@@ -84,40 +92,54 @@ class _Tally:
             self.slopes += np.bincount(patches.owners[taken], rises, len(self.slopes))
         return is_gentle, is_steep
 
+    def dropped(self, patches: Patches) -> Flags:
+        """Those of the width of round-off that hold a point where the formula may be undefined."""
+        low, high = self.owners.boxes(patches)
+        is_least = self._is_least(patches, low, high)
+        is_dropped = is_least & (self.owners.widths[patches.owners] == 0)
+        is_dropped[is_dropped] = np.isinf(self._widths(low[is_dropped], high[is_dropped]))
+        sizes = np.abs(self._probed(patches[is_dropped]))
+        means = np.where(np.isfinite(sizes), sizes, 0).mean(axis=1)
+        measures = self._measures(patches[is_dropped])
+        self.unsure += float(measures @ means)
+        self.unsure_squares += float(measures @ means**2)
+        if self.slope:
+            values = self._probed(patches[is_least])
+            rises = (np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1)) ** 2
+            np.add.at(
+                self.unsure_slopes, patches.owners[is_least], rises / patches.shares[is_least]
+            )
+        return is_dropped
+
     def settled(self, patches: Patches, must: bool) -> Flags:
         """Which of the patches that are not known to be analytic are left as they are."""
         low, high = self._boxes(patches)
-        sizes, own = (high - low).max(axis=1), patches.owners
-        reach = np.maximum(-self.low[own], self.high[own]).max(axis=1)
-        done = must | (sizes <= np.maximum(_SMALLEST_SIZE * reach, 3 * self.owners.widths[own]))
+        sizes, done = (high - low).max(axis=1), must | self._is_least(patches, low, high)
+        self.ran_out |= must and self.slope and len(patches) > 0
         tried = done | self.formula.sampled
         if patches.dimension == 2:
             tried |= sizes <= _SAMPLED_SIZE * self.extent
         if not tried.any():
             return done
-        patches, last = patches[tried], done[tried]
-        measures = self.owners.measures[patches.owners] * patches.shares
-        means, peaks, spreads, errors = self._compared(patches)
-        allowed = self._allowed(float(measures @ means))
+        patches, last, sizes = patches[tried], done[tried], sizes[tried]
+        means, spreads, differences = self._compared(patches)
+        measures = self._measures(patches)
+        allowed, errors = self._allowed(float(measures @ means)), differences
         if not self.formula.sampled:
-            widths = _enclosed_widths(self.formula, low[tried], high[tried])
-            steepest = (spreads / np.maximum(sizes[tried], np.finfo(float).tiny)).max()
-            is_hidden = (widths > 8 * steepest * sizes[tried]) | self.owners.widths.any()
+            widths = self._widths(low[tried], high[tried])
+            steepest = (spreads / np.maximum(sizes, np.finfo(float).tiny)).max()
+            is_hidden = (widths > 8 * steepest * sizes) | self.owners.widths.any()
             # A spike can lie between the samples only if it covers little of its patch.
             is_hidden |= (widths > 8 * spreads) & (widths * measures / 64 > allowed)
-            errors = np.where(is_hidden, widths, errors)
-            unbounded = last & np.isinf(widths)
-            errors[unbounded] = np.inf if must else peaks[unbounded]
-            self.unsure_squares += float(measures[unbounded] @ peaks[unbounded] ** 2)
+            errors = np.where(is_hidden, widths, np.maximum(differences, _KINK_ERROR * widths))
         errors = errors * measures
         allowed -= self.unsure + errors[last].sum()
         order = np.flatnonzero(~last)[np.argsort(errors[~last])]
         sums = np.cumsum(errors[order])
         last[order[sums <= (allowed if (sums <= allowed).all() else allowed / 16)]] = True
         self.unsure += float(errors[last].sum())
+        self.differences += float(measures[last] @ differences[last])
         self._add(patches[last], means[last])
-        if self.slope and not self.formula.sampled:
-            self._add_unsure_slopes(patches[last])
         done[tried] = last
         return done
 
@@ -125,7 +147,7 @@ class _Tally:
         source = self.formula.source
         if callable(source):
             doubt = f"the Python function {name_of(source)} can only be sampled"
-        elif not (self.unsure_slopes <= _SLOPES_CONVERGED * self.slopes).all():
+        elif self.ran_out or not (self.unsure_slopes <= _SLOPES_CONVERGED * self.slopes).all():
             doubt = f"{quoted(str(source))} jumps or is too steep along an edge for a proved bound"
         elif self.unsure > self._allowed(0) or (
             self.unsure_squares > _SQUARES_CONVERGED * self.squares
@@ -140,7 +162,7 @@ class _Tally:
         return CONVERGED * (self.mass + more) * share
 
     def _add(self, patches: Patches, magnitudes: Floats) -> None:
-        measures = self.owners.measures[patches.owners] * patches.shares
+        measures = self._measures(patches)
         self.mass += float(measures @ magnitudes)
         self.squares += float(measures @ magnitudes**2)
 
@@ -150,37 +172,41 @@ class _Tally:
         inset = 0.0 if self.slope else 1e-12 * (high - low)
         return low + inset, high - inset
 
+    def _measures(self, patches: Patches) -> Floats:
+        return self.owners.measures[patches.owners] * patches.shares
+
+    def _is_least(self, patches: Patches, low: Floats, high: Floats) -> Flags:
+        own = patches.owners
+        reach = np.maximum(-self.low[own], self.high[own]).max(axis=1)
+        least = np.maximum(_SMALLEST_SIZE * reach, 3 * self.owners.widths[own])
+        return (high - low).max(axis=1) <= least
+
     def _compared(self, patches: Patches) -> Floats:
-        """(4, patches): the mean and the largest magnitude, the range, and two rules' difference."""
-        result = np.empty((4, len(patches)))
+        """(3, patches): the mean magnitude, the range, and the difference of two rules."""
+        result = np.empty((3, len(patches)))
         for part in chunks(len(patches), 200):
             means, some = [], patches[part]
             for exactness in (STEEP_DEGREES - 4, STEEP_DEGREES):
                 points, weights = some.gauss(exactness)
                 values = self.formula(*np.moveaxis(self.owners.place(some.owners, points), -1, 0))
                 means.append((values * weights).sum(axis=1) / some.shares)
-            sizes, difference = np.abs(values), np.abs(means[0] - means[1])
-            mean_sizes = (sizes * weights).sum(axis=1) / some.shares
-            result[:, part] = mean_sizes, sizes.max(axis=1), np.ptp(values, axis=1), difference
+            sizes = (np.abs(values) * weights).sum(axis=1) / some.shares
+            result[:, part] = sizes, np.ptp(values, axis=1), np.abs(means[0] - means[1])
         return result
 
-    def _add_unsure_slopes(self, patches: Patches) -> None:
+    def _probed(self, patches: Patches) -> Floats:
+        """(patches, n) values along a side, its ends included. They need not be finite."""
         fractions = np.linspace(0, 1, 17)[:, None]
-        along = patches.corners[:, :1] * (1 - fractions) + patches.corners[:, 1:] * fractions
-        try:
-            values = self.formula(*np.moveaxis(self.owners.place(patches.owners, along), -1, 0))
-            rises = np.ptp(values, axis=1) ** 2 / patches.shares
-        except InputError:
-            rises = np.full(len(patches), np.inf)
-        self.unsure_slopes += np.bincount(patches.owners, rises, len(self.slopes))
+        along = patches.corners[:, :1] * (1 - fractions) + patches.corners[:, 1:2] * fractions
+        places = self.owners.place(patches.owners, along).reshape(-1, 2)
+        return strays(self.formula, places, places, np.empty(0))[0].reshape(-1, len(fractions))
 
-
-def _enclosed_widths(formula: Expression, low: Floats, high: Floats) -> Floats:
-    """Each side of y = 0 is taken by itself, for the likes of cos(atan2(y, x))."""
-    astride = (low[:, 1] < 0) & (high[:, 1] >= 0)
-    below = np.where(astride, -np.finfo(float).tiny, high[:, 1])
-    first = formula.enclosure(low[:, 0], high[:, 0], low[:, 1], below)
-    second = formula.enclosure(low[:, 0], high[:, 0], np.where(astride, 0, low[:, 1]), high[:, 1])
-    with np.errstate(invalid="ignore"):
-        widths = np.maximum(first[1], second[1]) - np.minimum(first[0], second[0])
-    return np.where(np.isnan(widths), np.inf, widths)
+    def _widths(self, low: Floats, high: Floats) -> Floats:
+        """Of the enclosures. Each side of y = 0 is taken by itself, for cos(atan2(y, x)) and such."""
+        (left, bottom), (right, top) = low.T, high.T
+        astride = (bottom < 0) & (top >= 0)
+        below = self.formula.enclosure(left, right, bottom, np.where(astride, -1e-300, top))
+        above = self.formula.enclosure(left, right, np.where(astride, 0, bottom), top)
+        with np.errstate(invalid="ignore"):
+            widths = np.maximum(below[1], above[1]) - np.minimum(below[0], above[0])
+        return np.where(np.isnan(widths), np.inf, widths)

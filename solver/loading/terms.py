@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, dot
+from ..arrays import Flags, Floats, Ints, dot, length
 from ..meshing.mesh import Mesh
 from ..problem.expression import Expression
 from .gap_stress import handed_over, moved_inside, under_body_force, under_traction
@@ -54,11 +54,11 @@ class BodyForce:
         body = np.zeros((len(mesh.triangles), 2, fit.coefficients.shape[1]))
         body[loaded] = vectors[:, :, None] * fit.coefficients[:, None]
         remainders = body_remainder(mesh, loaded, dot(vectors, vectors) * fit.misfit_squared)
-        loads = Loads.of(mesh, body=body, remainders=remainders, doubts=fit.doubts)
-        domain = mesh.domain
+        domain, size = mesh.domain, float(length(self.per_face).max())
+        loads = Loads.of(mesh, body, None, None, remainders, fit.doubts, size * fit.unsure)
         outer = Gaps.along(mesh, domain.on_boundary | (domain.segment_cracks >= 0))
         if len(outer):
-            loads += handed_over(outer, self.cuts(outer), self.in_gaps, degree)
+            loads += handed_over(outer, self.cuts(outer), self.in_gaps, size, degree)
         inner = Gaps.along(mesh, dividing(domain, self.per_face))
         if len(inner := inner[_acts(self.per_face, inner)]):
             loads += moved_inside(inner, self.formula, self.per_face[inner.faces], degree - 1)
@@ -140,9 +140,10 @@ class EdgeLoad:
         tractions = np.zeros((len(mesh.boundary), 2, fit.coefficients.shape[1]))
         tractions[loaded] = forces[:, :, None] * fit.coefficients[:, None]
         remainders = traction_remainder(mesh, loaded, dot(forces, forces) * fit.misfit_squared)
-        loads = Loads.of(mesh, tractions=tractions, remainders=remainders, doubts=fit.doubts)
+        size = float(length(self.traction)) + abs(self.pressure)
+        loads = Loads.of(mesh, None, tractions, None, remainders, fit.doubts, size * fit.unsure)
         if len(gaps := Gaps.along(mesh, acts)):
-            loads += handed_over(gaps, self.cuts(gaps), self.in_gaps, degree)
+            loads += handed_over(gaps, self.cuts(gaps), self.in_gaps, size, degree)
         return loads
 
     def cuts(self, gaps: Gaps) -> Cuts:
