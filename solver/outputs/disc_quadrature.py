@@ -34,7 +34,7 @@ def corners_in(disc: Disc, mesh: Mesh) -> Points:
 
 
 def meets_disc(corners: Points) -> Flags:
-    return _sides_in_disc(corners).any(axis=1)
+    return np.asarray(_sides_in_disc(corners).any(axis=1))
 
 
 def straying_into(disc: Disc, mesh: Mesh, corners: Points) -> Ints:

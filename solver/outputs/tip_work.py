@@ -12,6 +12,7 @@ from ..loading.subdivision import CONVERGED
 from ..loading.terms import BodyForce, EdgeLoad
 from ..meshing.generate import first_mesh, refined
 from ..meshing.opening import open_mesh
+from ..problem.expression import Expression
 from ..problem.expression_parsing import quoted
 from .disc_quadrature import corners_in, meets_disc, projected, straying_into
 from .tip_fields import DISPLACEMENT_POWER, WeightField
@@ -20,7 +21,7 @@ Work = tuple[float, frozenset[str]]
 
 # Polynomials of this degree hold the weight field to round-off between r and 2 r.
 _FACE_DEGREE = 16
-_HALVINGS = 32
+_HALVINGS = 36
 _BODY_DEGREE = 6
 _MOST_TRIANGLES = 5000
 _MOST_PASSES = 12
@@ -52,16 +53,26 @@ def _face_work(domain: Domain, field: WeightField, load: EdgeLoad) -> Work:
     forces = np.outer(sides, load.traction) + load.pressure * left_of(disc.ahead)
     near, far = near[kept], far[kept]
     ends = disc.centre - disc.radius * np.column_stack([near, far])[..., None] * disc.ahead
-    rule = edge_quadrature(load.formula, ends + domain.frame.origin, _FACE_DEGREE)
-    total = 0.0
+    ends += domain.frame.origin
+    rule = edge_quadrature(load.formula, ends, _FACE_DEGREE)
+    total = size = 0.0
     for cells in rule.batches:
         widths = (far - near)[cells.owners, None]
         distances = near[cells.owners, None] + widths * cells.reference[..., 0]
         # The mean of 1 / sqrt(r) over the innermost piece is its value a quarter of the way out.
         distances = np.where(near[cells.owners, None] == 0, widths / 4, distances)
         density = np.einsum("kcq,ck->cq", field.displacement(-distances + 0j), forces[cells.owners])
-        total += float((cells.sample(load.formula) * density * cells.weights * widths).sum())
-    return total * disc.radius * (1 if disc.is_half else 2), rule.doubts
+        works = cells.sample(load.formula) * density * cells.weights * widths
+        total, size = total + float(works.sum()), size + float(np.abs(works).sum())
+    doubts = rule.doubts
+    if near.min() == 0 and not load.formula.sampled:
+        # The innermost piece is right only if the load hardly changes on it.
+        inner = np.argmin(near)
+        low, high = load.formula.enclosure(*np.sort(ends[inner], axis=0).T.ravel())
+        mean = dot(field.displacement(np.array(-far[inner] / 4 + 0j)), forces[inner])
+        if mean and not (high - low) * abs(mean) * far[inner] <= CONVERGED * size:
+            doubts |= _unconverged(load.formula)
+    return total * disc.radius * (1 if disc.is_half else 2), doubts
 
 
 def _body_work(domain: Domain, field: WeightField, load: BodyForce) -> Work:
@@ -89,5 +100,9 @@ def _body_work(domain: Domain, field: WeightField, load: BodyForce) -> Work:
         largest_areas = np.full(len(closed.triangles), np.inf)
         largest_areas[mesh.parents[coarse]] = mesh.areas[coarse] / 16
         closed = refined(closed, largest_areas)
-    doubt = f"the quadrature of {quoted(str(formula.source))} round a crack tip did not converge"
-    return float(works.sum()), frozenset([doubt])
+    return float(works.sum()), _unconverged(formula)
+
+
+def _unconverged(formula: Expression) -> frozenset[str]:
+    source = quoted(str(formula.source))
+    return frozenset([f"the quadrature of {source} round a crack tip did not converge"])
