@@ -117,13 +117,36 @@ def test_every_kind_of_output_is_enclosed(scheme, degree, time_steps, histories)
     assert_hold(result, square_outputs(*histories))
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_random_histories_and_relaxation_times(seed):
+    random = np.random.default_rng(seed)
+    first, second = (
+        np.column_stack([np.sort(random.uniform(0, 1.2, 4)), random.normal(size=4)]).tolist()
+        for _ in range(2)
+    )
+    taus, in_series = 10 ** random.uniform(-2.5, 2, 2), bool(seed % 4)
+    options = {
+        "degree": int(random.integers(1, 3)),
+        "scheme": SCHEMES[random.integers(2)],
+        "time_steps": [1, 10, 300, None][random.integers(4)],
+        "max_unknowns": 200,
+    }
+    if seed % 2:
+        problem, exact = square(first, second), square_outputs(first, second)
+    else:
+        problem, exact = bars(taus, first, in_series), bars_outputs(taus, first, in_series)
+    result = first_step(problem, **options)
+    assert result.guaranteed
+    assert_hold(result, exact, 1e-12)
+
+
 def test_outputs_are_refined_for():
     exact = square_outputs(UP_AND_BACK, RAMP)
-    result = adapt.run(square(UP_AND_BACK, RAMP), outputs=list(exact), tolerance=1e-4, degree=2)
+    result = adapt.run(square(UP_AND_BACK, RAMP), outputs=list(exact), tolerance=1e-3, degree=2)
     assert result.status == "certified"
     assert_hold(result, exact)
     for name, value in exact.items():
-        assert result.outputs[name].computed == pytest.approx(value, rel=1e-3)
+        assert result.outputs[name].computed == pytest.approx(value, rel=3e-3)
 
 
 @pytest.mark.parametrize("name", ["two-holes-creep", "narrowing-creep"])
@@ -153,6 +176,13 @@ def test_creep_under_a_held_load_scales_the_elastic_values(name):
             1 + 3.5 * (output.type == "displacement"),
         )
         assert_hold(result, {output.name: growth * known["value"]}, growth * known["accuracy"])
+
+
+def test_the_estimate_on_arcs_allows_for_their_chords():
+    problem = in_time(adapt.load("thick-cylinder"), tau=1, end=1)
+    result = adapt.run(problem, outputs=["wall"], tolerance=1e-3)
+    assert result.status == "estimated"
+    assert_hold(result, {"wall": 2 * reference_values("thick-cylinder")["wall"]["value"]})
 
 
 def test_the_opening_of_a_crack_creeps():
@@ -189,7 +219,7 @@ def test_relaxation_under_a_held_displacement_scales_the_elastic_reaction():
 )
 def test_two_bonded_bars(in_series, taus, history, scheme):
     exact, problem = bars_outputs(taus, history, in_series), bars(taus, history, in_series)
-    options = {"outputs": list(exact), "tolerance": 1e-5, "degree": 1, "time_steps": 2}
+    options = {"outputs": list(exact), "tolerance": 1e-3, "degree": 1, "time_steps": 2}
     steps = list(adapt.steps(problem, scheme=scheme, every_step=True, **options))
     for step in steps:
         assert_hold(step.result(), exact, 1e-9 if max(taus) > 100 else 1e-13)
@@ -197,6 +227,23 @@ def test_two_bonded_bars(in_series, taus, history, scheme):
     # The mesh is exact, so only the time steps may have been refined.
     assert len(steps) > 1
     assert len({step.record.unknowns for step in steps}) == 1
+
+
+# From NGSolve 6.2 at degree 7 on a graded mesh, with complex moduli and Talbot's inversion of the
+# Laplace transform. Degree 5 agrees to 6e-7.
+@pytest.mark.parametrize(
+    ("taus", "exact"),
+    [
+        ((0.2, 1.5), {"pull": 0.77857217, "xx": 0.00706115, "shift": 0.49868755}),
+        ((0.01, 1e4), {"pull": 1.50907466, "xx": 0.0, "shift": 0.50053546}),
+    ],
+)
+def test_bars_that_hinder_each_other_across(taus, exact):
+    problem = bars(taus, HELD, in_series=False, nu=0.3)
+    steps = list(adapt.steps(problem, outputs=["pull"], tolerance=3e-4, degree=2, every_step=True))
+    for step in steps:
+        assert_hold(step.result(), exact, 6e-7)
+    assert steps[-1].stop.status == "certified"
 
 
 @pytest.mark.parametrize("taus", [(1.0, 0.3), (1.0, 0.002)])

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from certimesh import adapt
 from certimesh.adapt.cli import main
+from certimesh.adapt.loop import Loop
 from certimesh.adapt.viscous import analysis, replayed, saved_arrays, time_steps
 from certimesh.adapt.viscous.plots import plot_error_against_triangles, plot_error_in_time
 from certimesh.cases import case_path
@@ -81,6 +82,18 @@ def test_mesh_and_time_steps_are_refined_together():
     assert 0.3 in result.last.assessment.evolution.times
     parts = last.details["error_parts"]
     assert parts["space"] - parts["time"] <= result.error.upper <= parts["space"] + parts["time"]
+
+
+@pytest.mark.parametrize(("tolerance", "exit_status"), [(0.1, 0), (1e-3, 1)])
+def test_on_a_kept_mesh_only_the_time_steps_are_refined(tolerance, exit_status):
+    mesh = Loop(TWO_TAUS).first_mesh()
+    options = {"tolerance": tolerance, "degree": 2, "time_steps": 1, "scheme": "backward-euler"}
+    steps = list(Loop(TWO_TAUS, keep_mesh=True, **options).steps(mesh))
+    result = steps[-1].result()
+    assert all(step.mesh is mesh for step in steps)
+    assert result.error.upper < steps[0].record.error.upper / 3
+    assert result.exit_status == exit_status
+    assert ("mesh was kept" in result.reason) == bool(exit_status)
 
 
 def test_too_few_modes_widen_the_bounds_and_keep_them_true(monkeypatch):

@@ -1,5 +1,7 @@
 """Problems in time whose exact solutions are known."""
 
+from itertools import pairwise
+
 import numpy as np
 from certimesh import adapt
 from scipy.integrate import quad
@@ -26,14 +28,9 @@ def crept(history, time, tau):
 def relaxed(history, time, tau):
     """The stress of a unit Maxwell element whose strain follows the history."""
     total = history[0][1] * np.exp(-time / tau)
-    for (start, first), (end, second) in zip(history, history[1:], strict=False):
-        since = np.maximum(time - start, 0), np.maximum(time - end, 0)
-        total += (
-            (second - first)
-            / (end - start)
-            * tau
-            * np.diff(np.exp(-np.array(since) / tau), axis=0)[0]
-        )
+    for (start, first), (end, second) in pairwise(history):
+        left = np.exp(-np.maximum(time - np.array([start, end]), 0) / tau)
+        total += (second - first) / (end - start) * tau * (left[1] - left[0])
     return total
 
 
@@ -87,7 +84,7 @@ def square_outputs(force_history, stretch_history):
 
 def bars(taus, history, in_series=True, nu=0.0, end=1.0):
     """Two bonded halves of the square, with E = 1 and 3, stretched along x."""
-    halves = np.array([[0, 0], [0.5, 0], [0.5, 1], [0, 1]]) + [[[0, 0]], [[0.5, 0]]]
+    halves = np.add([[0, 0], [0.5, 0], [0.5, 1], [0, 1]], [[[0, 0]], [[0.5, 0]]])
     halves = (halves if in_series else halves[..., ::-1]).tolist()
     return adapt.Problem(
         model="plane-stress",

@@ -1,6 +1,7 @@
 """The error of a run in time, against time and against the number of triangles."""
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ...solver.errors import InputError
 from ..report.canvas import BLUE, GREY, INK, RED, axes_or_new, literal
@@ -24,7 +25,7 @@ def plot_error_in_time(result: Result | Step, ax: Axes | None = None) -> Axes:
     )
     for values, (name, (colour, style)) in zip(parts, _PARTS.items(), strict=True):
         ax.plot(times, values, color=colour, ls=style, lw=1.8, label=f"part in {name}")
-    return _labelled(ax, "time", "cumulative dissipation error")
+    return _labelled(ax, "time", "cumulative error")
 
 
 def plot_error_against_triangles(result: Result | Step, ax: Axes | None = None) -> Axes:
@@ -38,6 +39,12 @@ def plot_error_against_triangles(result: Result | Step, ax: Axes | None = None) 
         if max(values) > 1e-8 * max(errors):
             ax.plot(counts, values, color=colour, ls=style, lw=1.8, label=f"part in {name}")
     ax.set(xscale="log", yscale="log" if min(errors) > 0 else "linear")
+    for axis in (ax.xaxis, ax.yaxis) if min(errors) > 0 else (ax.xaxis,):
+        low, high = axis.get_view_interval()
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
+        if high < 100 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     return _labelled(ax, "triangles", "dissipation error")
 
 

@@ -30,26 +30,30 @@ def certificate(
 ) -> Certificate:
     primal, thickness = measured[model.primal], model.domain.problem.thickness
     rest = primal.slack.reach.norm
-    upper = primal.error + rest
+    proved = primal.error + rest
+    upper = np.sqrt(proved**2 + primal.slack.gaps.sum())
     # The exact initial error is not known, but it is not negative.
     lower = max(np.sqrt(primal.residual.dissipative.whole.total) / 2 - primal.slack.noisy.norm, 0)
     relative = 0.0 if primal.slack.is_stress_free else ratio(upper, primal.size - upper)
     error = ErrorBounds(*map(float, (lower * thickness**0.5, upper * thickness**0.5, relative)))
-    energy = primal.shares.scaled_to(primal.error).with_more(rest * primal.slack.shares)
+    energy = primal.shares.scaled_to(proved * primal.error)
+    energy = energy.with_more(proved * rest * primal.slack.shares, primal.slack.gaps)
     shares: dict[str | None, Shares] = {None: energy.scaled_to(error.upper**2)}
-    found, no_gaps = {}, np.zeros(len(energy.whole))
+    found = {}
     for name in outputs:
         quantity = model.quantities[name]
         output = final_output(primal, [measured[part.case] for part in quantity.parts], quantity)
         shares[name] = output.shares
-        found[name] = OutputBounds(output.interval, output.shares.whole, no_gaps, output.reach)
+        found[name] = OutputBounds(
+            output.interval, output.shares.whole, output.shares.gaps, output.reach
+        )
     slacks = [each.slack for each in measured.values()]
     bounds = Bounds(
         error,
         None,
         found,
         shares[None].whole,
-        no_gaps,
+        shares[None].gaps,
         frozenset[str]().union(*(slack.doubts for slack in slacks)),
         all(each.is_checked for each in measured.values()),
         next((slack.fault for slack in slacks if slack.fault), None),

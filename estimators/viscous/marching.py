@@ -30,7 +30,7 @@ def march(solution: Solution, loading: Loading, scheme: str) -> Admissible:
     prestresses = np.array([widened(field.loads.prestress, size) for field in fields])
     modes = Modes(relaxation, list(elastic if loading.is_strain else elastic + prestresses))
     corrections: list[Floats] = []
-    products = np.empty((0, 0))
+    products: Floats = np.empty((0, 0))
 
     def equilibrate(stress: Floats, loads: Loads) -> Floats:
         corrections.append(equilibrator.best(stress, loads))

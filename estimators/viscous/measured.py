@@ -48,6 +48,26 @@ class Measured:
         return self.fields.shortfall > self.residual.dissipative.whole.total / 2
 
     @property
+    def span(self) -> float:
+        """The time span over the least tau."""
+        return float(self.fields.loading.timeline.lengths.sum() / self.fields.taus.min())
+
+    @property
+    def drift(self) -> float:
+        """The residual's drift, with that of what the fields leave out."""
+        return self.residual.drift + self.span**0.5 * self.slack.noisy.dissipated
+
+    @property
+    def strain_error(self) -> float:
+        """The most that the energy norm of the displacement's error can be, at any instant.
+
+        Its strain is C e, plus the initial miss, plus the integral of C e / tau - r.
+        """
+        rest = self.slack.noisy
+        crept = min(self.span * self.drift, self.span**0.5 * (2 * self.error + rest.dissipated))
+        return rest.final + 2 * self.drift + crept
+
+    @property
     def drift_shares(self) -> Shares:
         """Of the square of the residual's drift, roughly."""
         residual = self.residual

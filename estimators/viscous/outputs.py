@@ -8,6 +8,10 @@ misses of the elastic law at the first instants of the adjoint and the primal, t
 
 The first line is known. The identity bounds the second, and so do the two drifts; those do not
 grow with tau, and are the better where a material hardly creeps.
+
+What the primal fields leave out of the data (see `slack`) has its own elastic solution for
+admissible fields, so the same formula bounds its share. What the adjoint leaves out works only
+on the error of the displacement.
 """
 
 from dataclasses import dataclass
@@ -19,6 +23,7 @@ from ...solver.outputs.extractors import Part, Quantity
 from ...solver.viscous.histories import end_of, relaxation_times, relaxed_factor
 from ..bounds.errors import EPSILON, stress_norm
 from ..bounds.figures import Interval
+from ..split import whitened
 from .admissible import Admissible
 from .measured import Measured
 from .residual import work_on_residual
@@ -43,7 +48,8 @@ def final_output(primal: Measured, adjoints: list[Measured], quantity: Quantity)
     sizes = [
         (abs(each.computed), each.smallest, max(-each.lower, each.upper)) for each in intervals
     ]
-    interval = Interval(*map(float, np.linalg.norm(sizes, axis=0)))
+    computed, lower, upper = map(float, np.linalg.norm(sizes, axis=0))
+    interval = Interval(computed, lower, upper)
     first, *others = (
         part.shares.scaled_to(part.interval.half_width * size[2])
         for part, size in zip(parts, sizes, strict=True)
@@ -53,39 +59,22 @@ def final_output(primal: Measured, adjoints: list[Measured], quantity: Quantity)
 
 
 def _linear(primal: Measured, adjoint: Measured, part: Part) -> FinalOutput:
-    fields, back, space = primal.fields, adjoint.fields, primal.fields.space
-    final, first = fields.field(fields.loading.cases[0], -1), back.field(part.case, 0)
-    pulls = first.loads.applied_forces if back.loading.is_strain else first.loads.forces
-    works = pulls(space) * final.displacement
-    residual_works = final.residual(space) * first.displacement
-    computed = works.sum() + residual_works.sum() + part.offset + _across_plane(fields, part)
-    if back.loading.is_strain and first.loads.prestress.size:
-        prestress, stress = first.loads.prestress, final.stress
-        strain = fields.mesh.domain.compliance[fields.mesh.faces] @ prestress
-        computed += np.einsum("t,tcn,tcn->", space.mesh.areas, strain, stress[..., :1])
-    strain = back.state(0, strain=1)
-    mix = np.concatenate([0 * fields.moves[-1], fields.amounts[-1], 0 * fields.amounts[-1]])
-    known = computed - np.vdot(fields.mixture(mix[None])[1], strain)
-    known -= np.vdot(back.state(-1, stress=1), fields.state(0, strain=1, stress=-1))
+    fields, back = primal.fields, adjoint.fields
+    computed, admissible, round_off = _values(fields, back, part)
+    known = admissible - np.vdot(back.state(-1, stress=1), fields.state(0, strain=1, stress=-1))
 
-    # What the fields leave out of the data; docs/viscoelasticity.md derives these terms.
-    rest, span = primal.slack.noisy, end_of(space.mesh.domain) / fields.taus.min()
-    rest_drift = np.sqrt(span) * rest.dissipated
-    elastic = np.linalg.norm(strain) + np.linalg.norm(back.state(0, stress=1))
-    elastic += 2 * np.sqrt(adjoint.residual.initial.sum())
-    if first.loads.prestress.size:
-        elastic += stress_norm(space.mesh, first.loads.prestress)
-    adjoint_stress = np.sqrt(adjoint.dissipated) + adjoint.error
+    rest = primal.slack.noisy
+    elastic, adjoint_stress = _adjoint_norms(adjoint)
     primal_margin = rest.final * elastic + rest.dissipated * adjoint_stress
-    stretch = rest.final + (2 + span) * (primal.residual.drift + rest_drift)
-    adjoint_margin = adjoint.slack.reach.variation * stretch
+    adjoint_margin = adjoint.slack.reach.variation * primal.strain_error
     reach = (primal.size + primal.error) * (elastic + adjoint_stress)
-    margin = primal_margin + adjoint_margin
-    margin += 64 * EPSILON * (np.abs(works).sum() + np.abs(residual_works).sum() + reach)
+    # As in the elastic case, a chord may move the output by twice the radius that its gap makes.
+    gaps = 4 * np.sqrt(primal.slack.gaps * adjoint.slack.gaps)
+    margin = primal_margin + adjoint_margin + gaps.sum() + round_off + 64 * EPSILON * reach
 
     radii = {
         "dissipation": 2 * adjoint.error * (primal.error + rest.dissipated),
-        "drift": adjoint.residual.drift * (primal.residual.drift + rest_drift),
+        "drift": adjoint.residual.drift * primal.drift,
     }
     works_in_time = work_on_residual(fields, back)
     methods = {
@@ -103,9 +92,39 @@ def _linear(primal: Measured, adjoint: Measured, part: Part) -> FinalOutput:
         shares = primal.drift_shares.with_adjoint(adjoint.drift_shares)
     left_out = primal_margin * primal.slack.shares + adjoint_margin * adjoint.slack.shares
     shares = (
-        shares.scaled_to(min(radii.values())).with_more(left_out).scaled_to(interval.half_width)
+        shares.scaled_to(min(radii.values()))
+        .with_more(left_out, gaps)
+        .scaled_to(interval.half_width)
     )
     return FinalOutput(interval, shares, float(part.scale * reach))
+
+
+def _values(fields: Admissible, back: Admissible, part: Part) -> tuple[float, float, float]:
+    """The output of the finite element fields and of the admissible ones, and their round-off."""
+    space, mesh = fields.space, fields.mesh
+    final, first = fields.field(fields.loading.cases[0], -1), back.field(part.case, 0)
+    pulls = first.loads.applied_forces if back.loading.is_strain else first.loads.forces
+    works = np.array(
+        [pulls(space) * final.displacement, final.residual(space) * first.displacement]
+    )
+    computed = works.sum() + part.offset + _across_plane(fields, part)
+    if back.loading.is_strain:
+        strain = mesh.domain.compliance[mesh.faces] @ first.loads.prestress
+        computed += np.einsum(
+            "t,tcn,tcn->", mesh.areas, strain, final.stress[..., : strain.shape[2]]
+        )
+    correction = whitened(mesh, fields.correction(-1)[None])
+    admissible = computed - np.vdot(correction, back.state(0, strain=1))
+    return float(computed), float(admissible), float(64 * EPSILON * np.abs(works).sum())
+
+
+def _adjoint_norms(adjoint: Measured) -> tuple[float, float]:
+    """The most that the output can make of an elastic solution of unit norm; and at least the root
+    of the integral of |s|^2 / tau."""
+    fields, prestress = adjoint.fields, adjoint.fields.loads[0].prestress
+    elastic = np.linalg.norm(fields.state(0, strain=1)) + np.linalg.norm(fields.state(0, stress=1))
+    elastic += 2 * np.sqrt(adjoint.residual.initial.sum()) + stress_norm(fields.mesh, prestress)
+    return float(elastic), adjoint.dissipated**0.5 + adjoint.error
 
 
 def _across_plane(fields: Admissible, part: Part) -> float:

@@ -58,7 +58,7 @@ class Residual:
                 grams[0, index] += _gram(rows * np.sqrt(fields.taus[part, None]))
                 grams[1, index] += _gram(rows)
         splits = []
-        for weights, three in zip((fields.taus, 1.0), grams, strict=True):
+        for weights, three in zip((fields.taus, np.ones(1)), grams, strict=True):
             steps = [((in_time @ gram) * in_time).sum(axis=1).reshape(-1, 3) for gram in three]
             by_step = np.maximum(np.sum(steps, axis=2), 0)
             splits.append(Split(*map(Squares, weights * by_triangle, by_step)))
@@ -80,7 +80,7 @@ def by_step_and_triangle(fields: Admissible) -> Floats:
 
 def dissipation(fields: Admissible, mixes: Floats) -> Floats:
     """(triangles,): the integral of tau |mixture|^2, for mixes at weighted Gauss points."""
-    mixes, result = np.linalg.qr(mixes, mode="r"), fields.taus.copy()
+    mixes, result = np.asarray(np.linalg.qr(mixes, mode="r")), fields.taus.copy()
     for part in _parts(fields, len(mixes)):
         rows = np.add(*fields.mixture(mixes, part))
         result[part] *= np.einsum("mtn,mtn->t", rows, rows)

@@ -18,7 +18,6 @@ from ..estimate import Estimate
 from ..split import whitened
 from .admissible import Admissible
 
-ARCS = "arcs are replaced by chords"
 # Of a stress's norm: the checker differentiates it, which magnifies its round-off at most so much.
 # This only decides what is called a fault. The defects themselves always join the bound.
 _CHECKER_ROUND_OFF = 1e4 * EPSILON
@@ -50,12 +49,14 @@ class Reach:
 class Slack:
     """noisy: the same as `reach`, with the round-off of the displacements among the remainders.
     shares: (triangles,), where the remainders lie; they add up to one, or are all zero.
+    gaps: (triangles,), a guess at the squared error between arcs and their chords.
     is_stress_free: no load case makes more stress than round-off.
     """
 
     reach: Reach
     noisy: Reach
     shares: Floats
+    gaps: Floats
     is_stress_free: bool
     doubts: frozenset[str]
     fault: str | None
@@ -66,7 +67,8 @@ class Slack:
         mesh, count = fields.mesh, len(fields.stresses)
         remainders, noise = np.zeros((2, count))
         shares, is_stress_free = np.zeros(len(mesh.triangles)), True
-        doubts = {ARCS} if mesh.domain.turns.any() else set()
+        gaps = np.zeros(len(mesh.triangles))
+        doubts: set[str] = set()
         faults: list[str | None] = []
         peaks = np.abs(fields.amounts).max(axis=0)
         for index, (case, loads) in enumerate(zip(fields.loading.cases, fields.loads, strict=True)):
@@ -76,6 +78,7 @@ class Slack:
             remainders[index] = errors.remainders[0] + errors.misfit.norm
             noise[index] = errors.round_off[0]
             shares += (peaks[index] * (loads.remainders + errors.misfit.norms)) ** 2
+            gaps += errors.gaps_squared[0] * _error_of_unit_miss(fields, index)
             doubts |= errors.doubts
             largest = max(errors.sizes[0], errors.upper[0, 0] ** 0.5, errors.misfit.norm)
             is_stress_free &= bool(max(largest, loads.remainders.max()) <= noise[index])
@@ -92,7 +95,16 @@ class Slack:
             Reach.of(fields, remainders),
             Reach.of(fields, remainders + noise),
             shares / (shares.sum() or 1),
+            gaps,
             is_stress_free,
             frozenset(doubts),
             next(filter(None, faults), None),
         )
+
+
+def _error_of_unit_miss(fields: Admissible, case: int) -> Floats:
+    """(triangles,): the squared error in time, for a unit error of that case's elastic stress."""
+    timeline, factors = fields.loading.timeline, fields.loading.factors[:, case, None]
+    rates, values = timeline.weighted_rates(factors), timeline.weighted(factors)
+    integral = fields.taus * np.vdot(rates, rates) + np.vdot(values, values) / fields.taus
+    return (integral + factors[0] ** 2 + factors[-1] ** 2) / 4

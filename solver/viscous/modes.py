@@ -23,7 +23,7 @@ class Modes:
         # Of each mode's rate of relaxation, the part that the free modes cannot express.
         self._missed = self.stresses.copy()
         # The compliance products of the modes, over tau.
-        self.dissipations = np.empty((0, 0))
+        self.dissipations: Floats = np.empty((0, 0))
         for stress in elastic:
             self._add(stress)
 
