@@ -5,16 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
-from ...estimators.bounds.errors import Errors
+from ...estimators.bounds.errors import EPSILON, Errors
 from ...estimators.bounds.figures import ErrorBounds, Interval, ratio
+from ...estimators.bounds.outputs import OutputBounds
 from ...estimators.checker import NEGLIGIBLE
+from ...solver.outputs.extractors import Quantity
 from ..result import Assessment
 from ..targets import Target, judged
-
-# However ill-conditioned a run is, no more than this share of a figure is put down to round-off.
-_MOST_ROUND_OFF = 1e-7
 
 
 @dataclass(frozen=True)
@@ -59,27 +56,29 @@ def unsupported(claims: Figures, assessment: Assessment) -> Iterator[str]:
     sizes = solution.mesh.unknowns(solution.degree), len(solution.mesh.triangles)
     if (claims.unknowns, claims.triangles) != sizes:
         yield f"the saved mesh has {sizes[0]} unknowns and {sizes[1]} triangles, not those claimed"
-    noise, error = _round_off(assessment), bounds.error
-    norm = error.upper / error.relative if 0 < error.relative < math.inf else 0.0
-    slack = NEGLIGIBLE * error.upper + noise * norm
+    errors, error = Errors.of(solution, assessment.estimate), bounds.error
+    root = solution.mesh.domain.problem.thickness**0.5
+    noise, norm = root * errors.round_off[0], root * errors.sizes[0]
+    slack = NEGLIGIBLE * error.upper + noise
     claimed = claims.error.lower, claims.error.upper
     yield from _outside("error", claimed, (error.lower, error.upper), slack)
     # The norm of u is known less well, the nearer the error comes to it.
-    slack = (NEGLIGIBLE * error.relative + noise) * (1 + error.relative) ** 2
+    slack = error.relative * ratio(slack, error.upper) * min(1 + 2 * error.relative, 1e3)
     yield from _outside("error.relative", (0, claims.error.relative), (0, error.relative), slack)
     if claims.strain_energy is not None:
         if (energy := bounds.strain_energy) is None:
             yield "strain_energy is claimed, but has no bound"
         else:
-            yield from _interval("strain_energy", claims.strain_energy, energy, noise * norm**2)
+            slack = noise * (norm + noise) + 8 * EPSILON * energy.computed
+            yield from _interval("strain_energy", claims.strain_energy, energy, slack)
     if claims.outputs.keys() != bounds.outputs.keys():
         yield f"the outputs are {list(claims.outputs)}, but the problem has {list(bounds.outputs)}"
         return
     for name, claim in claims.outputs.items():
         found, label = bounds.outputs[name], f"outputs.{name}"
-        size = max(found.reach, abs(found.interval.computed))
-        yield from _interval(label, claim, found.interval, noise * size)
-        verdict = judged(claim.interval(), solution.model.quantities[name].output).verdict
+        quantity = solution.model.quantities[name]
+        yield from _interval(label, claim, found.interval, _output_noise(errors, quantity, found))
+        verdict = judged(claim.interval(), quantity.output).verdict
         if claim.verdict != verdict:
             yield f"{label}: the verdict is {claim.verdict}, but its interval gives {verdict}"
 
@@ -113,14 +112,22 @@ def first_difference(value: Any, other: Any, place: str = "") -> str | None:
     return None if value == other else place
 
 
-def _round_off(assessment: Assessment) -> float:
-    """Of the fields, over their norms."""
-    errors = Errors.of(assessment.solution, assessment.estimate)
-    return min(float(np.max(list(map(ratio, errors.round_off, errors.sizes)))), _MOST_ROUND_OFF)
+def _output_noise(errors: Errors, quantity: Quantity, found: OutputBounds) -> float:
+    noise, sizes = errors.round_off, errors.sizes
+    size = max(-found.interval.lower, found.interval.upper)
+    if errors.solution.mesh.domain.problem.time is not None:
+        # In time only the primal field is at hand.
+        return noise[0] / (sizes[0] + noise[0] or 1) * max(found.reach, size)
+    total = sum(
+        part.scale * (noise[0] * (sizes[z] + noise[z]) + noise[z] * sizes[0])
+        for part in quantity.parts
+        for z in [errors.solution.index(part.case)]
+    )
+    return total * (2 * size**0.5 + total) if quantity.form == "squares" else total
 
 
 def _interval(label: str, claim: ClaimedInterval, found: Interval, noise: float) -> Iterator[str]:
-    slack = noise + (NEGLIGIBLE * found.half_width if math.isfinite(found.half_width) else 0.0)
+    slack = float(noise + NEGLIGIBLE * found.half_width)
     ends = found.lower, found.upper
     yield from _outside(label, (claim.lower, claim.upper), ends, slack)
     if not abs(claim.computed - found.computed) <= slack:

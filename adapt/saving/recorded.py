@@ -14,7 +14,7 @@ from .folder import claimed
 from .problem_copy import ProblemCopy
 from .recorder import Recorder
 from .saved_mesh import saved_mesh
-from .saved_run import CERTIFICATE, RESULT, SavedRun
+from .saved_run import RESULT, SavedRun
 
 
 @contextmanager
@@ -39,7 +39,7 @@ def recorded(
 
 def _run_to_resume(folder: Path, problem: Problem) -> SavedRun | None:
     """None if no step has been saved there, so that the run begins at its beginning."""
-    if not (folder / RESULT).exists() and not (folder / CERTIFICATE).exists():
+    if not (folder / RESULT).exists():
         return None
     saved = SavedRun.read(folder)
     # Both are written by this release, so that only their meaning can differ.

@@ -107,7 +107,7 @@ class Recorder:
     def _set_aside_earlier_run(self) -> None:
         """It is whole in its new place before any of it leaves the old one."""
         folder = self._folder
-        files = [folder / name for name in (CERTIFICATE, RESULT, PROBLEM, FIELDS, REPORT)]
+        files = [folder / name for name in (RESULT, CERTIFICATE, PROBLEM, FIELDS, REPORT)]
         files = [file for file in (*files, *folder.glob(f"{GEOMETRY}.*")) if file.is_file()]
         if not files:
             return

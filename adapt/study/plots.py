@@ -9,14 +9,17 @@ from typing import Any
 import numpy as np
 from matplotlib import cycler, rcParamsDefault
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ...estimators.bounds.figures import Interval
-from ..report.canvas import GREY, add_keys, axes_or_new, literal, own_figure, png_of
+from ..cli import printable
+from ..report.canvas import GREY, axes_or_new, literal, own_figure, png_of
 from .plan import Job, label, varying
 
 Result = dict[str, Any]
 Runs = list[tuple[Job, Result]]
 PICTURES = re.compile(r"(convergence|time|output-\d+)\.png")
+_MOST_KEYS = 20
 _STYLES = cycler(marker=list("osD^v")) * rcParamsDefault["axes.prop_cycle"]
 
 
@@ -30,17 +33,31 @@ def pictures(runs: Runs, title: str) -> Iterator[tuple[str, bytes]]:
     for number, name in enumerate(names, 1):
         drawings[f"output-{number}.png"] = partial(_output, name=name)
     for file, draw in drawings.items() if runs else ():
-        with own_figure(7.5, 4.2) as figure:
+        with own_figure(8.5, 4.4) as figure:
             ax = axes_or_new(figure.add_subplot())
             ax.set_prop_cycle(_STYLES)
             draw(ax, runs)
-            ax.set_title(title, fontsize=10, loc="left")
-            for text in (*ax.get_children(), ax.xaxis.label, ax.yaxis.label):
-                if hasattr(text, "get_text"):
-                    literal(text)  # type: ignore[arg-type]
-            ax.grid(color=GREY, alpha=0.2, lw=0.6)
-            add_keys(ax, [(line, line.get_gid() or "") for line in ax.lines if line.get_gid()])
+            _finish(ax, title)
             yield file, png_of(figure)
+
+
+def _finish(ax: Axes, title: str) -> None:
+    ax.grid(color=GREY, alpha=0.2, lw=0.6)
+    shown = ax.lines[:_MOST_KEYS]
+    legend = ax.legend(
+        shown,
+        [line.get_gid() or "" for line in shown],
+        title=f"{len(shown)} of {len(ax.lines)}" if len(shown) < len(ax.lines) else None,
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        frameon=False,
+        fontsize=8,
+    )
+    # Legends are not cut short, since their ends may be all that tells two runs apart.
+    for text in legend.get_texts():
+        text.set(text=printable(text.get_text()), parse_math=False)
+    for text in (ax.set_title(title, fontsize=10, loc="left"), ax.xaxis.label, ax.yaxis.label):
+        literal(text)
 
 
 def _convergence(ax: Axes, runs: Runs) -> None:
@@ -105,6 +122,12 @@ def _log_axes(ax: Axes, across: str, up: str) -> None:
         ax.text(0.5, 0.5, "zero, or unbounded", ha="center", color=GREY, transform=ax.transAxes)
     else:
         ax.set(xscale="log", yscale="log")
+        for axis in (ax.xaxis, ax.yaxis):
+            low, high = axis.get_view_interval()
+            marks = range(1, 10) if high < 4 * low else (1, 2, 5) if high < 60 * low else (1,)
+            axis.set_major_locator(LogLocator(subs=list(marks)))
+            axis.set_major_formatter("{x:,.7g}")
+            axis.set_minor_formatter(NullFormatter())
     ax.set(xlabel=across, ylabel=up)
 
 
