@@ -16,16 +16,16 @@ def cracked_dam(length: float, level: float) -> adapt.Problem:
     """The bundled case, with another crack length and water level."""
     tip, water = [length, 20], {"water_level": level, "unit_weight": 9810}
     return adapt.load("cracked-dam").replace(
-        cracks=[adapt.Crack(name="lift_joint", path=[[0, 20], tip])],
+        cracks=[{"name": "lift_joint", "path": [[0, 20], tip]}],
         loads=[
-            adapt.Load(name="reservoir", along=[[-100, 0], [0, 0], [0, 103]], **water),
-            adapt.Load(name="in the crack", crack="lift_joint", **water),
+            {"name": "reservoir", "along": [[-100, 0], [0, 0], [0, 103]], **water},
+            {"name": "in the crack", "crack": "lift_joint", **water},
         ],
         outputs=[
-            adapt.Output(name="K1", type="K1", tip=tip),
-            adapt.Output(name="K2", type="K2", tip=tip),
+            {"name": "K1", "type": "K1", "tip": tip},
+            {"name": "K2", "type": "K2", "tip": tip},
             # An output with a limit is done once that is decided, however wide its interval.
-            adapt.Output(name="toughness", type="K1", tip=tip, at_most=TOUGHNESS),
+            {"name": "toughness", "type": "K1", "tip": tip, "at_most": TOUGHNESS},
         ],
     )
 

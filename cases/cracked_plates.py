@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,18 +17,19 @@ CRACKS = {"horizontal": [[0, 100], [40, 100]], "oblique": [[0, 80], [40, 120]]}
 
 def plate_in_tension(crack: list[list[int]]) -> adapt.Problem:
     """In newtons and millimetres. The pins only stop its rigid motion."""
-    return adapt.Problem(
-        model="plane-stress",
-        materials={"plate": adapt.Material(E=100e3, nu=0.3)},
-        regions=[adapt.Region(outline=[[0, 0], [100, 0], [100, 200], [0, 200]], material="plate")],
-        cracks=[adapt.Crack(name="edge", path=crack)],
-        supports=[adapt.Support(at=[0, 0], ux=0, uy=0), adapt.Support(at=[100, 0], uy=0)],
-        loads=[
-            adapt.Load(along=[[0, 0], [100, 0]], traction=[0, -100]),
-            adapt.Load(along=[[0, 200], [100, 200]], traction=[0, 100]),
+    keys: dict[str, Any] = {
+        "model": "plane-stress",
+        "materials": {"plate": {"E": 100e3, "nu": 0.3}},
+        "regions": [{"outline": [[0, 0], [100, 0], [100, 200], [0, 200]], "material": "plate"}],
+        "cracks": [{"name": "edge", "path": crack}],
+        "supports": [{"at": [0, 0], "ux": 0, "uy": 0}, {"at": [100, 0], "uy": 0}],
+        "loads": [
+            {"along": [[0, 0], [100, 0]], "traction": [0, -100]},
+            {"along": [[0, 200], [100, 200]], "traction": [0, 100]},
         ],
-        outputs=[adapt.Output(name="opening", type="opening", crack="edge")],
-    )
+        "outputs": [{"name": "opening", "type": "opening", "crack": "edge"}],
+    }
+    return adapt.Problem(**keys)
 
 
 def crack_opening(folder: Path, tolerance: float) -> Table:

@@ -49,7 +49,8 @@ def stations(pieces: Pieces, spacing: float) -> tuple[Floats, Floats]:
     """Evenly spaced points on the pieces, and the unit normals to their right."""
     ends = np.cumsum(pieces.lengths)
     count = int(np.clip(round(ends[-1] / spacing), 2, 400))
-    distances = (np.arange(count) + 0.5) * ends[-1] / count
+    # Not quite in the middle, where a formula is likeliest to have its pole.
+    distances = (np.arange(count) + 0.499) * ends[-1] / count
     index = np.searchsorted(ends, distances)
     chosen = pieces[index]
     fractions = 1 - (ends[index] - distances) / chosen.lengths

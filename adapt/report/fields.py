@@ -138,7 +138,8 @@ def _subdivision(count: int) -> tuple[Floats, Ints]:
 
 def _paint(ax: Axes, corners: Floats, values: Floats, scale: Normalize, shades: str) -> TriMesh:
     """Unconnected (n, 3, 2) triangles with a value at each corner. Flat shading is far slower."""
-    loose = Triangulation(*corners.reshape(-1, 2).T, np.arange(len(values)).reshape(-1, 3))
+    x, y = corners.reshape(-1, 2).T
+    loose = Triangulation(x, y, np.arange(len(values)).reshape(-1, 3))
     colours = TriMesh(loose, array=values, norm=scale, cmap=shades, rasterized=True)
     colours.set_in_layout(False)
     ax.add_collection(colours, autolim=False)

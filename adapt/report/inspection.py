@@ -10,7 +10,7 @@ from ...solver.drawing import Drawing
 from ...solver.errors import InputError, MeshingError
 from ...solver.geometry.build import build_domain
 from ...solver.geometry.domain import Domain
-from ...solver.problem.file import read_toml
+from ...solver.problem.file import _locate, read_toml
 from ...solver.problem.problem import Problem
 from ...solver.readers import _READERS, read_drawing
 from ..loop import Loop
@@ -44,8 +44,9 @@ class Inspection:
         if self.problem is None:
             return {}
         entries = {kind: [each.name for each in getattr(self.problem, kind)] for kind in _KINDS}
-        parameters, materials = self.problem.parameters, self.problem.materials
-        return {"parameters": list(parameters), "materials": list(materials)} | entries
+        return {
+            key: list(getattr(self.problem, key)) for key in ("parameters", "materials")
+        } | entries
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -104,5 +105,5 @@ def _named_drawing(path: Path) -> Drawing | None:
     with suppress(InputError):
         geometry = read_toml(path).get("geometry")
         if isinstance(geometry, dict) and isinstance(geometry.get("file"), str):
-            return read_drawing(path.parent / geometry["file"].replace("\\", "/"))
+            return read_drawing(_locate(path.parent, geometry["file"]))
     return None

@@ -26,7 +26,9 @@ def draw_edges(ax: Axes, ends: Floats, **style: Any) -> None:
     """ends: (edges, 2 or more points, 2)."""
     broken = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1)
     lines = [each.reshape(-1, 2) for each in np.array_split(broken, len(ends) // _EDGES_A_LINE + 1)]
-    collection = LineCollection(lines, rasterized=len(lines) > 10, in_layout=False, **style)
+    collection = LineCollection(
+        lines, rasterized=len(lines) > 10, in_layout=False, snap=False, **style
+    )
     ax.add_collection(collection, autolim=False)
 
 
@@ -64,7 +66,7 @@ def finest_spot(mesh: Mesh) -> tuple[Floats, float]:
     mean_areas = np.bincount(corners, np.repeat(mesh.areas, 3)) / np.bincount(corners)
     spot = mesh.vertices[np.argmin(mean_areas)]
     distances = length(mesh.vertices[mesh.triangles].mean(axis=1) - spot)
-    rank = min(_TRIANGLES_IN_ZOOM, len(distances) // 6)
+    rank = min(_TRIANGLES_IN_ZOOM, len(distances) // 12)
     return spot, float(np.partition(distances, rank)[rank])
 
 
@@ -78,7 +80,7 @@ def _add_zoom(ax: Axes, mesh: Mesh, spot: Floats, reach: float, corners: Floats)
     else:
         side = 0.45 * size
         start = np.array([high[0] + side / 8, high[1] - side])
-    inset = ax.inset_axes((*start, side, side), transform=ax.transData)
+    inset = ax.inset_axes((start[0], start[1], side, side), transform=ax.transData)
     # Drawn about the spot, since map coordinates have too few digits left for such triangles.
     around = mesh.vertices - spot
     is_near = length(around[mesh.edges[:, 0]]) < 2 * reach + mesh.edge_lengths
@@ -90,6 +92,7 @@ def _add_zoom(ax: Axes, mesh: Mesh, spot: Floats, reach: float, corners: Floats)
     inset.spines[:].set_color(_ZOOM_COLOUR)
     inset.set_title(f"{2 * reach:.2g} across", fontsize=8, pad=3)
     nearest = np.clip(place, start, start + side)
+    nearest = np.where(nearest == place, start + side / 2, nearest)
     ax.plot(*np.array([place, nearest]).T, color=_ZOOM_COLOUR, lw=0.7)
     ax.plot(*place, "s", ms=7, zorder=4, mfc="none", mec=_ZOOM_COLOUR)
     return np.array([start, start + side * np.array([1, 1.06])])

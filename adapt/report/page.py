@@ -12,7 +12,7 @@ from ...solver.meshing.mesh import Mesh
 from ..result import PREMISES, Result
 from ..wording import percent
 from . import pictures
-from .tables import findings, option_table, problem_tables, step_table
+from .tables import error_name, findings, option_table, problem_tables, step_table
 
 
 @cache
@@ -35,6 +35,7 @@ def _rendered(template: str, result: Result, **more: Any) -> str:
             title=result.last.problem.title,
             error=percent(result.error.relative),
             findings=list(findings(result)),
+            error_name=error_name(result.last),
             premises=PREMISES,
             **more,
         )

@@ -17,6 +17,7 @@ from .fields import plot_error, plot_stress
 from .meshes import plot_mesh
 from .part import plot_part
 from .progress import plot_convergence, plot_interval
+from .tables import error_name
 
 # In inches: the text width of a printed page, and half of it.
 _WIDE, _NARROW = 7.0, 3.5
@@ -50,14 +51,20 @@ def _is_flat(mesh: Mesh) -> bool:
 
 def part_picture(result: Result) -> Picture:
     caption = "The part, its supports and loads, and where the outputs are taken."
-    return _picture(partial(plot_part, result.last.mesh.domain), caption, True, 3.8)
+    return _picture(partial(plot_part, result.last.mesh.domain), caption, True, 3.4)
 
 
 def progress_pictures(result: Result) -> Iterator[Picture]:
     targets = result.last.options.outputs
     chart = partial(_picture, wide=False, height=2.7)
-    caption = "The error in energy, and the best rate that elements of this degree allow."
+    caption = f"The {error_name(result.last)}, and the best rate that this degree allows."
     yield chart(partial(plot_convergence, result), caption)
+    if result.last.assessment.evolution is not None:
+        # That module draws on this package, so it cannot be imported along with it.
+        from ..viscous.plots import plot_error_in_time
+
+        caption = "How the error grows in time on the last mesh, and its parts in space and time."
+        yield chart(partial(plot_error_in_time, result), caption)
     for name in targets[:_MOST_INTERVALS]:
         caption = f"The half-width of {name}, over the smallest magnitude in its interval."
         yield chart(partial(plot_convergence, result, output=name), caption)
@@ -90,8 +97,8 @@ def field_pictures(result: Result) -> Iterator[Picture]:
     )
     yield field(
         partial(plot_error, result),
-        "Each triangle's share of the squared error in energy. On the best mesh for that error,"
-        " all shares are equal.",
+        f"Each triangle's share of the squared {error_name(last)}. On the best mesh for that"
+        " error, all shares are equal.",
     )
     for name in last.options.outputs[:_MOST_INTERVALS]:
         caption = f"Each triangle's share of the width of {name}."

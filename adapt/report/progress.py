@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, ScalarFormatter
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
 from ...solver.errors import InputError
 from ...solver.problem.entry import suggestion
@@ -13,6 +14,7 @@ from ..result import Record, Result, Step
 from ..wording import interval_text
 from .canvas import BLUE, GREY, INK, RED, axes_or_new, literal
 from .meshes import step_of
+from .tables import error_name
 
 # Of an output's size. An interval that is all round-off shall look like the point that it is.
 _FINEST_SCALE = 1e-6
@@ -54,7 +56,7 @@ def plot_convergence(
         ax.text(0.5, 0.5, "zero, or unbounded", ha="center", color=GREY, transform=ax.transAxes)
     ax.set_yscale("log")
     _plain_log_ticks(ax.yaxis)
-    _finish(ax, "error in energy, %" if output is None else f"half-width, %, of {output}")
+    _finish(ax, f"{error_name(step)}, %" if output is None else f"half-width of {output}, %")
     return ax
 
 
@@ -101,16 +103,11 @@ def _mark(ax: Axes, records: Sequence[Record], values: Sequence[float], colour: 
     ax.scatter(unknowns, values, s=16, facecolors=faces, edgecolors=colour, linewidths=1, zorder=3)
 
 
-def _plain_log_ticks(axis: Any) -> None:
+def _plain_log_ticks(axis: Axis) -> None:
     low, high = axis.get_view_interval()
-    if high < 4 * low:
-        middle = (low * high) ** 0.5
-        axis.axes.set(
-            **{f"{axis.axis_name}lim": (middle / 2, middle * 2)},
-            **{f"autoscale{axis.axis_name}_on": True},
-        )
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,)))
-    axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.0f}" if x >= 1 else f"{x:g}"))
+    decades = LogLocator(subs=(1, 2, 5) if high < 40 * low else (1,))
+    axis.set_major_locator(decades if high > 7 * low else MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.10g}"))
     axis.set_minor_formatter(NullFormatter())
 
 

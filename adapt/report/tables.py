@@ -9,7 +9,7 @@ from ...solver.problem.entry import Entry
 from ...solver.problem.expression import Expression
 from ...solver.problem.problem import Problem
 from ...solver.problem.shapes import Via
-from ..result import Result
+from ..result import Result, Step
 from ..wording import at_least, at_most, interval_text, percent
 
 _MOST_POINTS = 24
@@ -35,6 +35,10 @@ class Finding:
     verdict: str | None = None
 
 
+def error_name(step: Step) -> str:
+    return "error in energy" if step.problem.time is None else "dissipation error"
+
+
 def findings(result: Result) -> Iterator[Finding]:
     for output in result.last.problem.outputs:
         if output.name in result.outputs:
@@ -46,18 +50,20 @@ def findings(result: Result) -> Iterator[Finding]:
     if result.strain_energy is not None:
         yield _finding("Strain energy", result.strain_energy)
     error = result.error
-    yield Finding("Energy norm of the error", f"[{at_least(error.lower)}, {at_most(error.upper)}]")
+    ends = f"[{at_least(error.lower)}, {at_most(error.upper)}]"
+    yield Finding(f"{error_name(result.last).capitalize()} (norm)", ends)
 
 
 def _finding(name: str, interval: Interval, limits: str = "") -> Finding:
     spread = f"\N{PLUS-MINUS SIGN} {percent(interval.relative)}" if interval.smallest else ""
-    computed = f"{interval.computed:.7g}"
+    computed = f"{interval.computed:.9g}"
     return Finding(name, interval_text(interval), spread, computed, limits, interval.verdict)
 
 
 def step_table(result: Result) -> Table:
     in_time, names = "time_steps" in result.steps[-1].details, result.last.options.outputs
-    heads = ["Step", "Unknowns", "Triangles", *["Time steps"] * in_time, "Error in energy"]
+    heads = ["Step", "Unknowns", "Triangles", *["Time steps"] * in_time]
+    heads.append(error_name(result.last).capitalize())
     rows = [
         [str(number), f"{record.unknowns:,}", f"{record.triangles:,}"]
         + ([f"{record.details['time_steps']:,}"] if in_time else [])
@@ -89,6 +95,7 @@ def option_table(result: Result) -> Table:
     options = result.last.options
     keys = ("estimator", "strategy", "tolerance", "atol", "outputs", "adjoint_degree", "unknowns")
     chosen = {key: getattr(options, key) or None for key in (*keys, "max_unknowns")}
+    chosen["scheme"] = result.last.problem.time and options.scheme
     return _table("Settings", [{"degree": result.degree, **chosen}])
 
 
@@ -122,7 +129,8 @@ def text_of(value: Any) -> str:
         is_pair = len(value) > 1 and isinstance(value[0], float | Expression)
         return f"({words})" if is_pair else words
     if isinstance(value, float):
-        return f"{value:g}" if float(f"{value:g}") == value else repr(value).removesuffix(".0")
+        is_short = abs(value) >= 1e8 and float(f"{value:g}") == value
+        return f"{value:g}" if is_short else repr(value).removesuffix(".0")
     if callable(value):
         return f"Python function {getattr(value, '__name__', type(value).__name__)}"
     return "" if value is None else str(value)
