@@ -119,7 +119,8 @@ def test_a_kink_in_the_body_force_gives_what_two_regions_give():
     kinked = opening_mode((SQUARE, "max(y, 0)"))
     split = opening_mode((LOWER, 0), (UPPER, "y"))
     assert not kinked.case.terms[0].doubts
-    assert kinked.offset == pytest.approx(split.offset, rel=1e-8)
+    # Across a kink the quadrature keeps 1e-9 of the whole load, 8, and the field is about 0.1.
+    assert kinked.offset == pytest.approx(split.offset, abs=8e-10)
 
 
 def test_a_narrow_pressure_meets_the_weight_of_a_long_crack():
