@@ -6,7 +6,7 @@ from time import perf_counter
 from typing import Any
 
 from ..estimators.registry import estimator_for
-from ..solver.errors import MeshingError, SolveError
+from ..solver.errors import BudgetError, MeshingError, SolveError
 from ..solver.geometry.build import build_domain
 from ..solver.meshing.generate import FIRST_TRIANGLES, first_mesh
 from ..solver.meshing.given import given_mesh
@@ -48,7 +48,7 @@ class Loop:
             from .viscous import viscous_analysis
 
             self.analysis = viscous_analysis(self.model, options, self.degree)
-        self._memory: dict[str, Any] = {}
+        self._memory: dict[str, Any] = {"tries_at_budget": 2} if options.unknowns else {}
         self._progress = Progress()
 
     def first_mesh(self) -> Mesh:
@@ -161,6 +161,8 @@ class Loop:
 def _stop_for(error: BaseException) -> Stop:
     if isinstance(error, KeyboardInterrupt):
         return Stop("interrupted", "the run was interrupted")
+    if isinstance(error, BudgetError):
+        return Stop("budget", str(error))
     if isinstance(error, MemoryError):
         return Stop("budget", "the next mesh does not fit in the memory")
     return Stop("stalled", str(error))

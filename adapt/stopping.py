@@ -3,11 +3,15 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ..estimators.bounds.certificate import Bounds
+from ..solver.meshing.generate import smallest_area
 from .result import Assessment, Stop
 from .targets import Target
 
 _PATIENCE = 8
+_FINEST = 16
 
 
 def verdict(bounds: Bounds, targets: list[Target]) -> Stop | None:
@@ -37,7 +41,18 @@ class Progress:
                 f"the output {names} seems to be zero, and no relative tolerance can be met on"
                 " zero; give an absolute one with --atol",
             )
-        self.history.append([float(target.goal(bounds).contributions.sum()) for target in targets])
+        goals, mesh = [target.goal(bounds) for target in targets], assessment.solution.mesh
+        finest = mesh.areas < _FINEST * smallest_area(mesh.domain)
+        for goal in goals:
+            if goal.contributions[finest].sum() > max(goal.allowed, goal.contributions.sum() / 3):
+                worst = mesh.triangles[np.argmax(goal.contributions * finest), 0]
+                return Stop(
+                    "stalled",
+                    f"the stress at {mesh.domain.frame.place(mesh.vertices[worst])} is so singular"
+                    " that the triangles there would have to be smaller than coordinates allow;"
+                    " round that corner, or move the end of the support or interface away from it",
+                )
+        self.history.append([float(goal.contributions.sum()) for goal in goals])
         before, recent = self.history[:-_PATIENCE], self.history[-_PATIENCE:]
         gains = [
             min(row[i] for row in recent) < 0.9 * min((row[i] for row in before), default=math.inf)

@@ -4,7 +4,7 @@ import click
 
 from .cli import printable
 from .result import Result, Step
-from .wording import at_least, at_most, interval_text, percent
+from .wording import at_least, at_most, error_name, interval_text, percent
 
 
 class StepTable:
@@ -44,7 +44,7 @@ def closing_lines(result: Result) -> list[str]:
         else at_most(error.upper)
     )
     claim = "at most" if result.guaranteed else "about"
-    rows = [("error in energy", f"{claim} {percent(error.relative)}  (norm {norm})")]
+    rows = [(error_name(result.last.problem), f"{claim} {percent(error.relative)}  (norm {norm})")]
     if result.strain_energy is not None:
         rows.append(("strain energy", interval_text(result.strain_energy)))
     for name, interval in result.outputs.items():

@@ -4,6 +4,7 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from ..estimators.bounds.figures import Interval
+from ..solver.problem.problem import Problem
 
 
 def _rounded(value: float, digits: int, rounding: str) -> str:
@@ -18,6 +19,10 @@ def at_most(value: float, digits: int = 3) -> str:
 
 def at_least(value: float, digits: int = 3) -> str:
     return _rounded(value, digits, ROUND_FLOOR)
+
+
+def error_name(problem: Problem) -> str:
+    return "error in energy" if problem.time is None else "dissipation error"
 
 
 def percent(share: float) -> str:

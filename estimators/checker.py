@@ -134,7 +134,7 @@ def _part_edges(mesh: Mesh, triangles: slice) -> tuple[Floats, Floats]:
     """(2, parts, 1, triangles): from a part's first corner to its second, and to the centroid."""
     corners = mesh.vertices[mesh.triangles[triangles]].T[:, :, None]
     base = np.roll(corners, -1, axis=1) - corners
-    return base, (base + np.roll(corners, 1, axis=1) - corners) / 3
+    return base, (base - np.roll(base, 1, axis=1)) / 3
 
 
 def _traction(stress: Floats, edge: Floats) -> Floats:

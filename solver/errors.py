@@ -11,3 +11,7 @@ class MeshingError(RuntimeError):
 
 class SolveError(RuntimeError):
     """The equations cannot be solved in double precision."""
+
+
+class BudgetError(SolveError):
+    """Going on would pass a stated limit of size."""

@@ -103,7 +103,7 @@ def test_too_few_modes_widen_the_bounds_and_keep_them_true(monkeypatch):
     starved = adapt.run(problem, degree=1)
     assert starved.error.upper > 10 * full.error.upper
     assert_hold(starved, bars_outputs((0.02, 1.5), RAMP, in_series=False))
-    assert starved.status == "stalled"
+    assert starved.status == "budget"
     assert "modes" in starved.reason
 
 

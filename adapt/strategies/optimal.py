@@ -19,9 +19,10 @@ _MOST_SETBACKS = 3
 
 
 def optimal(demand: Demand) -> Triangulation | Flags:
-    """The memory's `expected` is the excess that the new mesh should have."""
+    """In the memory, `expected` is the excess that the new mesh should have, and
+    `tries_at_budget` is how many more meshes of the budget's full size may be made."""
     memory, excess = demand.memory, demand.excess
-    if memory.get("spent"):
+    if memory.get("tries_at_budget") == 0:
         raise OverBudget
     expected = memory.get("expected", np.inf)
     # A prediction that fell short is followed by one that aims lower; after several, by marking.
@@ -72,7 +73,8 @@ def _within_budget(demand: Demand, sizings: list[Sizing], levels: Floats) -> Tri
             break
         scale = max(scale * (unknowns / (0.97 * budget)) ** (degree + 1), 1.0)
         made = made_for(scale)
-    if most < 1.1 * demand.mesh.unknowns(degree):
+    tries = demand.memory.get("tries_at_budget", int(most > 1.1 * demand.mesh.unknowns(degree)))
+    if not most or not tries:
         raise OverBudget
-    demand.memory.update(spent=True, expected=0.0)
+    demand.memory.update(tries_at_budget=tries - 1, expected=0.0, excess=np.inf)
     return best

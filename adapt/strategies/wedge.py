@@ -15,8 +15,8 @@ _POINTS, _WEIGHTS = (_POINTS + 1) / 2, _WEIGHTS / 2
 _FIT = np.linalg.inv(np.vander(_NODES, increasing=True))
 _VALUES = np.vander(_POINTS, 4, increasing=True) @ _FIT
 _SLOPES = np.vander(_POINTS, 3, increasing=True) * [1, 2, 3] @ _FIT[1:]
-# Below this an eigenvalue is a translation, seen through the error of the elements.
-_WEAKEST = 0.04
+# Below this an eigenvalue is a translation, seen through round-off.
+_WEAKEST = 2e-3
 
 
 def singular_order(angles: Floats, hooke: Floats, projectors: Floats | None) -> float:

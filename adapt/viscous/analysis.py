@@ -9,7 +9,7 @@ import numpy as np
 from ...estimators.viscous.marching import march
 from ...estimators.viscous.measured import Measured
 from ...solver.arrays import Floats
-from ...solver.errors import SolveError
+from ...solver.errors import BudgetError
 from ...solver.fem.system import System
 from ...solver.loading.terms import LoadCase
 from ...solver.meshing.mesh import Mesh
@@ -76,7 +76,7 @@ class ViscousAnalysis:
                 excesses += shares.time / (share * max(allowed, coming, time / _STRIDE**3))
             is_time_the_cause |= time > space and not target.is_met(assessment.bounds)
         if is_time_the_cause and any(each.lacks_modes for each in evolution.measured.values()):
-            raise SolveError(
+            raise BudgetError(
                 "the stress in time needs more modes than are allowed; the relaxation times lie too"
                 " far apart, or there are too many different histories"
             )
@@ -85,9 +85,9 @@ class ViscousAnalysis:
             self.times = finer_times(evolution.times, excesses, aim, order)
         is_finer = len(self.times) > len(evolution.times)
         if is_time_the_cause and not is_finer:
-            raise SolveError(f"the tolerance needs more than {MOST_TIME_STEPS:,} time steps")
+            raise BudgetError(f"the tolerance needs more than {MOST_TIME_STEPS:,} time steps")
         if self.options.keep_mesh and not is_finer:
-            raise SolveError("the mesh was kept as it is, and does not meet the tolerance")
+            raise BudgetError("the mesh was kept as it is, and does not meet the tolerance")
         needs_mesh = not is_finer or max(goal.excess for goal in goals) > 1
         return goals if needs_mesh and not self.options.keep_mesh else []
 

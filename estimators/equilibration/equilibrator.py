@@ -14,6 +14,9 @@ from .sharpening import Sharpener
 from .tractions import Balancer, unbalanced_body_force
 
 _MOST_STEPS = 60
+_HIGHEST_DEGREE = 7
+_FEW_TRIANGLES = 4000
+_RULING_SHARE = 0.4
 
 
 class Equilibrator:
@@ -29,11 +32,11 @@ class Equilibrator:
         self.lifting = Lifting(restraints.space.mesh, degree)
 
     @staticmethod
-    def of(solution: Solution) -> "Equilibrator":
-        if Equilibrator not in solution.operators:
-            made = Equilibrator(solution.restraints, solution.stress_degree)
-            solution.operators[Equilibrator] = made
-        return solution.operators[Equilibrator]
+    def of(solution: Solution, degree: int | None = None) -> "Equilibrator":
+        key = Equilibrator, degree or solution.stress_degree
+        if key not in solution.operators:
+            solution.operators[key] = Equilibrator(solution.restraints, key[1])
+        return solution.operators[key]
 
     @cached_property
     def sharpener(self) -> Sharpener:
@@ -68,9 +71,25 @@ class Equilibrator:
 
 
 def cre(solution: Solution) -> Estimate:
-    equilibrator, slack = Equilibrator.of(solution), 0.05 if solution.rough else 0.004
-    known = solution.operators.setdefault((cre, slack), {})
+    degree = solution.stress_degree
+    if not solution.rough and _is_ruled_by_corners(solution):
+        degree = max(degree, min(2 * degree, _HIGHEST_DEGREE))
+    equilibrator, slack = Equilibrator.of(solution, degree), 0.05 if solution.rough else 0.004
+    known = solution.operators.setdefault((cre, degree, slack), {})
     for field in solution.fields:
         if field not in known:
             known[field] = equilibrator.sharpened(field.stress, field.loads, slack)
     return Estimate.strict(solution, np.array([known[field] for field in solution.fields]))
+
+
+def _is_ruled_by_corners(solution: Solution) -> bool:
+    """At a singular vertex, stresses of the elements' degree overstate the error by a fifth."""
+    mesh, equilibrator = solution.mesh, Equilibrator.of(solution)
+    if len(mesh.triangles) > _FEW_TRIANGLES:
+        return False
+    is_corner = (mesh.origins >= 0) & (mesh.origins < len(mesh.domain.vertices))
+    at_corner = np.flatnonzero(is_corner[mesh.triangles].any(axis=1))
+    field = solution.fields[0]
+    first = equilibrator.first(field.stress, field.loads)
+    energies = np.einsum("tn,tn->t", first, equilibrator.lifting.strains(first))
+    return bool(energies[at_corner].sum() > _RULING_SHARE * energies.sum())
