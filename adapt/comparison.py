@@ -12,6 +12,7 @@ import numpy as np
 
 from ..estimators import registry
 from ..estimators.bounds.certificate import bound
+from ..estimators.bounds.figures import ratio
 from ..estimators.estimate import Estimator
 from ..estimators.registry import OwnEstimator
 from ..solver.errors import InputError, SolveError
@@ -193,7 +194,13 @@ def _score(
 def _warnings(run: Sequence[Step], errors: Sequence[TrueError]) -> tuple[str, ...]:
     has_arcs, warnings = run[0].mesh.domain.turns.any(), []
     if has_arcs:
-        warnings.append("the true error leaves out the gaps between the arcs and the meshes")
+        bounds = run[-1].assessment.bounds
+        share = ratio(bounds.gaps_squared.sum(), bounds.contributions_squared.sum())
+        warnings.append(
+            "every estimate includes an allowance for the gaps between the arcs and the mesh"
+            f" ({100 * share:.0f} % of the square of cre's on the last mesh), but the true error"
+            " leaves the gaps out; draw polygons to compare the methods alone"
+        )
     for number, (step, error) in enumerate(zip(run, errors, strict=True), 1):
         proved = step.record.error
         least = 0.0 if has_arcs else proved.lower - error.margin

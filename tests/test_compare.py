@@ -192,3 +192,12 @@ def test_bad_input_is_named(flags, message):
     assert result.exit_code == 2
     assert message in result.stderr
     assert not result.stdout
+
+
+def test_arcs_are_said_to_blur_the_comparison():
+    lame = ["100 / 3 * (1 + 100 * (y^2 - x^2) / (x^2 + y^2)^2 * " + f"{sign})" for sign in (1, -1)]
+    lame.append("-100 / 3 * 200 * x * y / (x^2 + y^2)^2")
+    found = compare(adapt.load("thick-cylinder"), ["cre"], steps=1, exact=lame)
+    (warning,) = found.warnings
+    assert "gaps between the arcs" in warning
+    assert found.scores("cre")[0].effectivity > 1
