@@ -21,10 +21,7 @@ class Unsound(InputError):
 
 def digests_of(arrays: Arrays) -> dict[str, str]:
     """They show that an array was changed, and nothing of whether it is right."""
-    return {
-        name: hashlib.sha256(np.ascontiguousarray(values)).hexdigest()
-        for name, values in arrays.items()
-    }
+    return {name: hashlib.sha256(values.tobytes()).hexdigest() for name, values in arrays.items()}
 
 
 def changed(digests: Mapping[str, str], before: Mapping[str, str]) -> str:

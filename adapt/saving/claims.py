@@ -9,6 +9,7 @@ from ...estimators.bounds.errors import EPSILON, Errors
 from ...estimators.bounds.figures import ErrorBounds, Interval, ratio
 from ...estimators.bounds.outputs import OutputBounds
 from ...estimators.checker import NEGLIGIBLE
+from ...solver.arrays import Floats
 from ...solver.outputs.extractors import Quantity
 from ..result import Assessment
 from ..targets import Target, judged
@@ -50,16 +51,18 @@ def unsupported(claims: Figures, assessment: Assessment) -> Iterator[str]:
     """Each figure that the assessment does not bear out.
 
     Machines round differently. A figure may be off by what the checker itself takes for round-off:
-    a negligible share of its interval, and the last digits of the displacements.
+    a negligible share of its interval, the last digits of the displacements, and the defects of
+    equilibrium that it has passed and added to the bound.
     """
     solution, bounds = assessment.solution, assessment.bounds
     sizes = solution.mesh.unknowns(solution.degree), len(solution.mesh.triangles)
     if (claims.unknowns, claims.triangles) != sizes:
         yield f"the saved mesh has {sizes[0]} unknowns and {sizes[1]} triangles, not those claimed"
     errors, error = Errors.of(solution, assessment.estimate), bounds.error
+    defects = errors.checked()[0].remainders - errors.remainders
     root = solution.mesh.domain.problem.thickness**0.5
     noise, norm = root * errors.round_off[0], root * errors.sizes[0]
-    slack = NEGLIGIBLE * error.upper + noise
+    slack = NEGLIGIBLE * error.upper + noise + root * defects[0]
     claimed = claims.error.lower, claims.error.upper
     yield from _outside("error", claimed, (error.lower, error.upper), slack)
     # The norm of u is known less well, the nearer the error comes to it.
@@ -70,6 +73,7 @@ def unsupported(claims: Figures, assessment: Assessment) -> Iterator[str]:
             yield "strain_energy is claimed, but has no bound"
         else:
             slack = noise * (norm + noise) + 8 * EPSILON * energy.computed
+            slack += 2 * root * defects.max() * error.upper
             yield from _interval("strain_energy", claims.strain_energy, energy, slack)
     if claims.outputs.keys() != bounds.outputs.keys():
         yield f"the outputs are {list(claims.outputs)}, but the problem has {list(bounds.outputs)}"
@@ -77,7 +81,8 @@ def unsupported(claims: Figures, assessment: Assessment) -> Iterator[str]:
     for name, claim in claims.outputs.items():
         found, label = bounds.outputs[name], f"outputs.{name}"
         quantity = solution.model.quantities[name]
-        yield from _interval(label, claim, found.interval, _output_noise(errors, quantity, found))
+        slack = _output_noise(errors, defects, quantity, found)
+        yield from _interval(label, claim, found.interval, slack)
         verdict = judged(claim.interval(), quantity.output).verdict
         if claim.verdict != verdict:
             yield f"{label}: the verdict is {claim.verdict}, but its interval gives {verdict}"
@@ -112,14 +117,17 @@ def first_difference(value: Any, other: Any, place: str = "") -> str | None:
     return None if value == other else place
 
 
-def _output_noise(errors: Errors, quantity: Quantity, found: OutputBounds) -> float:
-    noise, sizes = errors.round_off, errors.sizes
+def _output_noise(
+    errors: Errors, defects: Floats, quantity: Quantity, found: OutputBounds
+) -> float:
+    noise, sizes, norms = errors.round_off, errors.sizes, errors.norms + defects
     size = max(-found.interval.lower, found.interval.upper)
     if errors.solution.mesh.domain.problem.time is not None:
         # In time only the primal field is at hand.
         return noise[0] / (sizes[0] + noise[0] or 1) * max(found.reach, size)
     total = sum(
         part.scale * (noise[0] * (sizes[z] + noise[z]) + noise[z] * sizes[0])
+        + part.scale * (defects[0] * norms[z] + defects[z] * norms[0])
         for part in quantity.parts
         for z in [errors.solution.index(part.case)]
     )

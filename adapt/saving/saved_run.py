@@ -55,7 +55,7 @@ class SavedRun:
 
     @property
     def options(self) -> Options:
-        return Options(**(self.header.options | {"degree": self.header.degree}))
+        return Options(**self.header.options).replace(degree=self.header.degree)
 
     def problem(self) -> tuple[Problem, str | None]:
         """The problem in the folder, and how it was changed after the run, if it was."""

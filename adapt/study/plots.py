@@ -7,8 +7,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from matplotlib import cycler, rcParamsDefault
+from matplotlib import rcParamsDefault
 from matplotlib.axes import Axes
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from ...estimators.bounds.figures import Interval
