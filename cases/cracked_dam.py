@@ -8,7 +8,7 @@ from ..adapt import report
 from ..adapt.wording import at_least, at_most
 from .presenting import Table, command_for, picture
 
-TOUGHNESS = 1.5e6
+TOUGHNESS = 1e6
 MEGA = 1e6
 
 
@@ -32,7 +32,7 @@ def cracked_dam(length: float, level: float) -> adapt.Problem:
 
 def study(folder: Path, quick: bool) -> Iterator[Table]:
     """K1 and K2 of a cracked dam against crack length and water level, with the verdict."""
-    lengths, levels = ((4, 20), (103,)) if quick else ((4, 8, 12, 16, 20), (95, 99, 103))
+    lengths, levels = ((4, 20), (103,)) if quick else ((4, 8, 12, 16, 20), (101, 102, 103))
     rows, curves = [], {}
     for level in levels:
         for length in lengths:

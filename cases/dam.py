@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from .. import adapt
 from ..adapt import report
 from ..adapt.wording import interval_text, percent
+from ..estimators.bounds.certificate import bound
 from . import reference_values
 from .presenting import Table, command_for, picture
 
@@ -64,21 +67,25 @@ def certified_outputs(folder: Path, tolerance: float) -> Table:
     ]
 
 
-def goal_against_energy(tolerances: list[float]) -> Table:
-    """Refine for the energy, then for `heel` until its interval is as narrow."""
+def goal_against_energy(for_energy: list[int], for_heel: list[int]) -> Table:
+    """The best meshes of these sizes. For each one made for the energy: how large a mesh made for
+    `heel` is as good."""
+    dam = DAM.replace(outputs=[output for output in DAM.outputs if output.name == "heel"])
+    goals = [adapt.run(dam, outputs=["heel"], unknowns=size, degree=2) for size in for_heel]
+    curve = np.log(sorted((run.outputs["heel"].relative, run.unknowns) for run in goals))
     rows = []
-    for tolerance in tolerances:
-        energy = adapt.run(DAM, tolerance=tolerance, degree=2)
-        width = energy.outputs["heel"].relative
-        goal = adapt.run(DAM, outputs=["heel"], tolerance=width, degree=2)
+    for size in for_energy:
+        run = adapt.run(dam, unknowns=size, degree=2)
+        # A run takes more trouble over the lower bounds of its goals. Only the mesh is to differ.
+        last = run.last.assessment
+        heel = bound(last.solution, last.estimate, ["heel"], narrow=True).outputs["heel"].interval
+        needed = np.exp(np.interp(np.log(heel.relative), curve[:, 0], curve[:, 1], np.nan, np.nan))
         rows.append(
             {
-                "Energy tolerance": f"{100 * tolerance:g} %",
-                "Half-width of heel": percent(width),
-                "Unknowns, for energy": f"{energy.unknowns:,}",
-                "Unknowns, for heel": f"{goal.unknowns:,}",
-                "Half-width reached": percent(goal.outputs["heel"].relative),
-                "Ratio": f"{energy.unknowns / goal.unknowns:.1f}",
+                "Half-width of heel": percent(heel.relative),
+                "Unknowns, refined for energy": f"{run.unknowns:,}",
+                "Unknowns, refined for heel": f"{round(needed, -2):,.0f}",
+                "Ratio": f"{run.unknowns / needed:.1f}",
             }
         )
     return rows
@@ -88,7 +95,10 @@ def study(folder: Path, quick: bool) -> Iterator[Table]:
     """Uniform against adaptive refinement of a dam; then its crest and heel, certified."""
     yield uniform_against_adaptive(folder, *((0.06, 5_000) if quick else (0.03, 1_000_000)))
     yield certified_outputs(folder, 0.05 if quick else 0.001)
-    yield goal_against_energy([0.005] if quick else [0.01, 0.003, 0.001])
+    if quick:
+        yield goal_against_energy([7_000], [2_000, 7_000])
+    else:
+        yield goal_against_energy([6_000, 12_000, 24_000, 48_000], [1500 * 2**n for n in range(5)])
 
 
 if __name__ == "__main__":

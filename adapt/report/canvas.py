@@ -24,6 +24,7 @@ INK, GREY, BLUE, RED, GREEN = "#1d2733", "#8a94a0", "#1f5fa8", "#c8372d", "#1c7c
 Key = tuple[Artist, str]
 _MOST_KEYS = 18
 _LONGEST_LABEL = 44
+_EXACT_COLOURS = 12
 # A slender part still gets a frame this high over its width, to leave room for a colour bar.
 _FLATTEST_FRAME = 0.2
 
@@ -62,12 +63,13 @@ def frame_part(ax: Axes, points: Floats, margin: float = 0.03) -> None:
         formatter = ScalarFormatter(useOffset=bool(np.abs(points).max() > 1e7 * size))
         formatter.set_powerlimits((-4, 8))
         axis.set_major_formatter(formatter)
+        axis.get_offset_text().set_fontsize(8)
 
 
 def add_colour_bar(ax: Axes, colours: ScalarMappable, label: str, extend: str) -> Colorbar:
     """As high as the frame, which `frame_part` must have set."""
     width, height = np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())
-    thickness = 0.03 * (width * height) ** 0.5 / width
+    thickness = 0.025 * max(width, height) / width
     beside = ax.inset_axes((1 + thickness, 0.0, thickness, 1.0))
     bar = Colorbar(beside, colours, extend=extend)  # type: ignore[arg-type]
     bar.set_label(label, fontsize=8)
@@ -110,6 +112,19 @@ def png_of(figure: Figure, dpi: int = 150, notes: Mapping[str, str] | None = Non
     figure.savefig(drawn, format="png", dpi=dpi, bbox_inches="tight", pad_inches=0.06)
     for key, note in (notes or {}).items():
         info.add_text(key, note)
-    picture = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-    picture.save(packed, "png", pnginfo=info)
+    _in_few_colours(Image.open(drawn).convert("RGB")).save(packed, "png", pnginfo=info)
     return packed.getvalue()
+
+
+def _in_few_colours(picture: Image.Image) -> Image.Image:
+    """Pillow spreads its palette evenly, which would tint the large flat areas."""
+    spread = picture.quantize(256 - _EXACT_COLOURS, Image.Quantize.MAXCOVERAGE)
+    indices, palette = np.array(spread), spread.getpalette() or []
+    codes = np.asarray(picture) @ np.array([1 << 16, 1 << 8, 1], np.int32)
+    found, counts = np.unique(codes[::3, ::3], return_counts=True)
+    for code in found[np.argsort(-counts)[:_EXACT_COLOURS]]:
+        indices[codes == code] = len(palette) // 3
+        palette += int(code).to_bytes(3, "big")
+    reduced = Image.fromarray(indices)
+    reduced.putpalette(palette)
+    return reduced

@@ -27,7 +27,9 @@ def plot_part(problem: Problem | Domain, ax: Axes | None = None) -> Axes:
     """Materials, cracks, supports, loads and the places of the outputs. Nothing is solved."""
     domain = problem if isinstance(problem, Domain) else build_domain(problem)
     ax, origin = axes_or_new(ax), domain.frame.origin
-    keys = list(_draw_regions(ax, domain))
+    materials = list(_draw_regions(ax, domain))
+    # Beyond these, colours repeat, and the keys had better give way to others in a full legend.
+    keys = materials[: len(_MATERIAL_COLOURS)]
     regions = np.append(domain.face_regions, -1)[domain.segment_faces]
     between = (regions[:, 0] != regions[:, 1]) & ~domain.on_boundary
     draw_curves(ax, domain.pieces[between], origin, color=GREY, lw=0.7)
@@ -38,6 +40,7 @@ def plot_part(problem: Problem | Domain, ax: Axes | None = None) -> Axes:
         line = draw_curves(ax, pieces, origin, color=RED, lw=1.8, zorder=6)
         keys.append((line, f"crack {names[number]}"))
     keys += [*draw_supports(ax, domain), *draw_loads(ax, domain), *_draw_outputs(ax, domain)]
+    keys += materials[len(_MATERIAL_COLOURS) :]
     frame_part(ax, ax.dataLim.get_points())
     add_keys(ax, keys)
     return ax

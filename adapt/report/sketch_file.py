@@ -25,7 +25,7 @@ def write_sketch(found: Inspection, path: Path | None, stem: str) -> Path | None
     with own_figure(9, 6) as figure:
         if found.domain is not None:
             ax = plot_part(found.domain, figure.subplots())
-            literal(ax.set_title(found.domain.problem.title, loc="left"))
+            literal(ax.set_xlabel(found.domain.problem.title))
         elif found.drawing is not None:
             plot_drawing(found.drawing, figure.subplots())
         else:
