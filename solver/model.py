@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from .fem.element import lagrange
 from .fem.space import Space
 from .geometry.domain import Domain
@@ -62,4 +64,11 @@ class Model:
             if restraints.motions:
                 loads = case.discretised(mesh, self.stress_degree(1))
                 linear = self.restraints(mesh, 1).space
-                check_balance(restraints.motions, linear, loads.applied_forces(linear), case.output)
+                forces = loads.applied_forces(linear)
+                # What quadrature may have missed is no proof that the loads do not balance.
+                driven = [
+                    body
+                    for body in restraints.motions
+                    if np.abs(np.tensordot(body.fields(linear), forces)).max() > loads.unsure
+                ]
+                check_balance(driven, linear, forces, case.output)

@@ -191,12 +191,12 @@ def assert_estimated(steps, words):
 
 
 def test_a_supported_arc_is_estimated():
-    steps = enclosing_steps(*sector(SMOOTH, held=arc(1)), degree=3, most=4)
+    steps = enclosing_steps(*sector(SMOOTH, held=arc(1)), degree=2)
     assert_estimated(steps, "a supported arc")
 
 
 def test_a_curved_zone_casts_doubt_only_through_its_outputs():
-    made, values = sector(SMOOTH, zone=[[0, 0], *arc(1.5)])
+    made, values = sector(QUADRATIC, zone=[[0, 0], *arc(1.5)])
     assert_estimated(enclosing_steps(made, values, degree=2), "the zone of outputs[3] ('drift')")
     assert not next(adapt.steps(made, degree=2, tolerance=1e-3)).assessment.bounds.doubts
 
@@ -217,8 +217,18 @@ def test_a_curved_interface_is_estimated(stiffer):
     assert_estimated(enclosing_steps(made, values, degree=2), "a curved interface")
 
 
+def test_an_arc_in_time_is_estimated():
+    creeping = {"steel": {"E": 200000, "nu": 0.3, "tau": 1}}
+    made = adapt.load("thick-cylinder").replace(materials=creeping, time={"end": 2})
+    result = adapt.run(made, tolerance=0.02)
+    wall = result.outputs["wall"]
+    assert result.status == "estimated"
+    assert any("viscoelastic" in premise for premise in result.premises)
+    assert wall.lower < 3 * reference_values("thick-cylinder")["wall"]["value"] < wall.upper
+
+
 def test_chords_do_not_unbalance_a_free_body():
-    """A heavy core off the centre, a pressed and sheared curved crack, and a force that lifts it."""
+    """A heavy core off the centre, a force that lifts it, and a loaded curved crack."""
     core = circle(0.5, (0.7, 0))
     lift = -(0.5**2) / 2**2
     made = problem(
@@ -235,6 +245,18 @@ def test_chords_do_not_unbalance_a_free_body():
         "a curved crack",
         "a curved interface between loads",
     }
+
+
+def test_roots_at_the_ends_of_arcs_are_proved():
+    made = problem(
+        regions=[
+            {"outline": band(1, 2), "material": "m", "body_force": [0, "sqrt(hypot(x - 2, y))"]}
+        ],
+        supports=[{"name": "held", "along": LEFT, "ux": 0, "uy": 0}],
+        loads=[{"along": arc(2), "pressure": "sqrt(y)"}],
+        outputs=[{"name": "force", "type": "reaction", "support": "held", "direction": [1, 0]}],
+    )
+    assert enclosing_steps(made, {"force": 2**1.5 / 1.5}, most=1, degree=2)[0].guaranteed
 
 
 def test_a_shear_that_jumps_along_an_arc_is_not_proved():

@@ -54,7 +54,7 @@ def summed(formula, rule):
 def test_triangle_rules_find_kinks_roots_and_spikes(text, value):
     rule = triangle_quadrature(Expression(text), HALVES, 2)
     assert not rule.doubts
-    assert summed(Expression(text), rule) == pytest.approx(value, rel=2e-9)
+    assert abs(summed(Expression(text), rule) - value) <= rule.unsure <= 2e-9
 
 
 @pytest.mark.parametrize(
@@ -67,6 +67,8 @@ def test_triangle_rules_find_kinks_roots_and_spikes(text, value):
         ("sqrt(1 - x^2)", pi / 4, False),
         ("x^-0.25", 4 / 3, False),
         ("(x - 0.3) / abs(x - 0.3)", 0.4, False),
+        ("(x - 0.25) / abs(x - 0.25)", 0.5, False),
+        ("atan2(x - 1, -1)", -3 * pi / 4 - np.log(2) / 2, False),
         ("x + 1e-6 * atan2(x - 0.5, -1)", 0.5, False),
     ],
 )
@@ -74,7 +76,7 @@ def test_edge_rules_converge_and_know_which_slopes_are_square_integrable(text, v
     formula = Expression(text)
     rule = edge_quadrature(formula, UNIT_EDGE, 2)
     assert not rule.doubts
-    assert summed(formula, rule) == pytest.approx(value, rel=1e-11)
+    assert abs(summed(formula, rule) - value) <= rule.unsure <= 1e-9 * abs(value)
     assert has_slope != bool(edge_quadrature(formula, UNIT_EDGE, 2, slope=True).doubts)
 
 
@@ -163,6 +165,24 @@ def test_bounds_hold_on_a_mesh_too_coarse_for_the_data(degree):
 def test_balanced_formulas_need_no_support():
     exact = FIELDS["waves"]
     assert enclosing_steps(*square(exact, held=False), exact, 1, degree=2)[0].guaranteed
+
+
+@pytest.mark.parametrize(
+    ("force", "weight", "status"),
+    [
+        ("abs(x - 0.3)", 0.29, "certified"),
+        (lambda x, y: np.abs(x - 0.3), 0.29, "estimated"),
+        (lambda x, y: 1.0 * (x > 0.3), 0.7, "estimated"),
+    ],
+)
+def test_quadrature_does_not_unbalance_a_free_body(force, weight, status):
+    def held_by(traction):
+        region = {"outline": SQUARE, "material": "m", "body_force": [force, 0]}
+        return problem(regions=[region], loads=[{"along": LEFT, "traction": [traction, 0]}])
+
+    assert adapt.run(held_by(-weight), tolerance=0.05, degree=2).status == status
+    with pytest.raises(adapt.InputError, match="do not balance"):
+        adapt.run(held_by(-1.01 * weight))
 
 
 @pytest.mark.parametrize("degree", [1, 4])

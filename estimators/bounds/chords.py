@@ -73,7 +73,7 @@ class ChordGuess:
         arcs = [doubtful_arcs(domain, field.case) if domain.turns.any() else {} for field in fields]
         none = np.zeros(len(domain.segments), bool)
         felt = np.array([np.any([none, *found.values()], axis=0) for found in arcs])
-        gaps = Gaps.along(mesh, felt.any(axis=0))
+        gaps = Gaps.along(mesh, felt.sum(axis=0) > 0)
         # A lens fills two thirds of its rectangle, and the sliver over a tangent one third.
         areas = gaps.spans * gaps.widths * np.where(gaps.feet == 0.5, 2, 1) / 3
         roots = domain.whitening[gaps.faces] * np.sqrt(areas)[:, None, None]
@@ -130,8 +130,8 @@ def _prescribed_slopes(solution: Solution, case: LoadCase, gaps: Gaps) -> Floats
     domain, constraints = solution.mesh.domain, solution.model.constraints
     slopes = np.zeros((len(gaps), 2))
     for term in case.prescribed if len(gaps) else ():
-        pulls = term.factors[:, None] * constraints.directions
-        pulls = sum_by(constraints.segments, pulls, len(domain.segments))[gaps.segments]
+        rows = term.factors[:, None] * constraints.directions
+        pulls = sum_by(constraints.segments, rows, len(domain.segments))[gaps.segments]
         acted = pulls.any(axis=1)
         places = gaps.deepest.places(np.zeros(1))[acted, 0, 0]
         along = slope_along(term.formula, places, gaps.normals[acted])

@@ -124,7 +124,7 @@ class Errors:
         return known[Errors.residual, field]
 
     def unsure_work(self, loaded: int, moved: int) -> float:
-        """How wrong quadrature may leave the work of one field's loads on another's displacement."""
+        """What quadrature may miss of the work of one field's loads on another's displacement."""
         fields = self.solution.fields
         unsure = fields[loaded].loads.unsure
         return unsure and unsure * float(length(fields[moved].displacement).max())
@@ -145,7 +145,12 @@ class Errors:
         ]
         # The checker weighs a force by the softest response, but round-off comes from the stiffest.
         spread = np.sqrt((domain.hooke.max(axis=(1, 2)) / domain.softest).max())
-        faults = map(Defects.fault, found, np.sqrt(np.diag(self.upper)), spread * self.round_off)
+        noise = spread * self.round_off
+        if solution.restraints.motions:
+            # On a free body, nothing can balance what quadrature has missed.
+            unsure = np.array([field.loads.unsure for field in solution.fields])
+            noise = noise + unsure / np.sqrt(domain.softest.min())
+        faults = map(Defects.fault, found, np.sqrt(np.diag(self.upper)), noise)
         remainders = self.remainders + [each.total for each in found]
         return replace(self, remainders=remainders), next(filter(None, faults), None)
 

@@ -57,7 +57,8 @@ def _integrated(solution: Solution) -> GapTerms:
     mesh, fields = solution.mesh, solution.fields
     gaps = Gaps.along(mesh, proved_arcs(mesh.domain))
     products = np.zeros((4, len(fields), len(fields)))
-    squares, batches = np.zeros((len(fields), len(mesh.triangles))), []
+    squares = np.zeros((len(fields), len(mesh.triangles)))
+    batches: list[tuple[Rays, Floats]] = []
     terms = dict.fromkeys(term for field in fields for term in _reaching(field.case))
     cuts = [term.cuts(gaps) for term in terms if len(gaps)]
     displacements = np.array([field.displacement for field in fields if len(gaps)])
@@ -76,7 +77,7 @@ def _integrated(solution: Solution) -> GapTerms:
         products[2] += (carried + prestresses) @ elastic.T
         products[3] += corrections @ elastic.T
         shares = (corrections**2).reshape(len(fields), len(rays.owners), -1).sum(axis=2)
-        np.add.at(squares, (slice(None), gaps.triangles[rays.owners]), shares)
+        np.add.at(squares.T, gaps.triangles[rays.owners], shares.T)
         batches.append((rays, corrections))
     doubts = frozenset[str]().union(*(each.doubts for each in cuts))
     return GapTerms(products[0], products[1], products[2], products[3], squares, doubts, batches)

@@ -6,7 +6,7 @@ way from the side to the arc.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -136,14 +136,23 @@ class Gaps:
         if formula.degree is not None or not len(self):
             return Cuts(self.sides[:0], np.empty(0), formula.degree or 0)
 
-        def place(owners: Ints, reference: Floats) -> Floats:
-            return self.rays(owners, reference[..., 0]).places(np.ones(1))[:, :, 0]
+        # Two gaps that share a ray overlap by round-off, or a jump could slip between them.
+        rounding = 16 * np.spacing(np.abs(self.mesh.points).max())
+        overlaps = rounding / self.spans * (self.feet != 0.5)
 
-        widths = inside * self.widths
-        measures, whole = self.spans, 0.0
+        def place(owners: Ints, reference: Floats) -> Floats:
+            fractions = reference[..., 0]
+            fractions = fractions + (fractions - self.feet[owners, None]) * overlaps[owners, None]
+            return self.rays(owners, fractions).places(np.ones(1))[:, :, 0]
+
+        def widths(patches: Patches) -> Floats:
+            start, end = patches.corners[:, :, 0].T
+            deepest = np.clip(1 - self.feet[patches.owners], start, end)
+            return np.abs(self.rays(patches.owners, deepest[:, None]).depths[:, 0])
+
+        owners = Owners(1, place, self.spans, self.spans**2 / (4 * self.radii))
         if inside:
-            measures, whole = self.spans * widths, float(self.mesh.areas.sum())
-        owners = Owners(1, place, measures, self.spans**2 / (4 * self.radii), widths, whole)
+            owners = replace(owners, widths=widths, whole=float(self.mesh.areas.sum()))
         found = subdivided(formula, owners, slope)
         patches = Patches.joined([found.gentle, found.steep])
         return Cuts(
@@ -157,7 +166,7 @@ class Gaps:
         sides = np.concatenate([self.sides, *(each.sides for each in cuts)])
         starts = np.concatenate([np.zeros(len(self)), *(each.fractions for each in cuts)])
         places, starts = np.unique(np.array([sides, starts]), axis=1)
-        owners = np.searchsorted(self.sides, places)
+        owners = np.asarray(np.searchsorted(self.sides, places))
         lengths = np.where(np.diff(owners, append=-1) == 0, np.roll(starts, -1), 1) - starts
         degree = max((each.degree for each in cuts), default=0)
         points, weights = line_rule(_EXACTNESS_ALONG + 2 * degree)

@@ -72,7 +72,8 @@ class Owners:
     """The edges, triangles or strips along arcs that are integrated over.
 
     place: from owners and (owners or 1, points, dimension) coordinates to the user's.
-    bulges: how far each strays from the line between its ends. widths: how wide a strip is.
+    bulges: how far each strays from the line between its ends.
+    widths: for strips, how wide patches of them are at most. Their measures are then lengths.
     whole: the measure of everything that the formula acts on, if that is more than theirs.
     """
 
@@ -80,20 +81,29 @@ class Owners:
     place: Callable[[Ints, Floats], Floats]
     measures: Floats
     bulges: Floats
-    widths: Floats
+    widths: Callable[[Patches], Floats] | None = None
     whole: float = 0.0
 
     @staticmethod
     def straight(corners: Floats, measures: Floats) -> "Owners":
         def place(owners: Ints, reference: Floats) -> Floats:
-            return spanned(corners[owners], reference)
+            places = spanned(corners[owners], reference)
+            # An edge must end exactly where the next begins, or a jump could slip between them.
+            return np.where(reference[..., :1] == 1, corners[owners, 1:2], places)
 
-        return Owners(corners.shape[1] - 1, place, measures, 0 * measures, 0 * measures)
+        return Owners(corners.shape[1] - 1, place, measures, 0 * measures)
+
+    def widths_of(self, patches: Patches) -> Floats:
+        return np.zeros(len(patches)) if self.widths is None else self.widths(patches)
+
+    def measures_of(self, patches: Patches) -> Floats:
+        measures = self.measures[patches.owners] * patches.shares
+        return measures if self.widths is None else measures * self.widths(patches)
 
     def boxes(self, patches: Patches) -> tuple[Floats, Floats]:
         """(patches, 2): the least and the greatest coordinates."""
         corners = self.place(patches.owners, patches.corners).transpose(1, 0, 2).copy()
-        margins = self.bulges[patches.owners] * patches.shares**2 + self.widths[patches.owners]
+        margins = self.bulges[patches.owners] * patches.shares**2 + self.widths_of(patches)
         return corners.min(axis=0) - margins[:, None], corners.max(axis=0) + margins[:, None]
 
 

@@ -16,6 +16,7 @@ from ..problem.expression_discs import strays
 from ..problem.expression_parsing import quoted
 from ..problem.expression_sampling import name_of
 from .patches import Owners, Patches
+from .probing import compared, enclosed_widths, probed
 
 # A rule that is exact for n more degrees errs by about (2 widening)^-(n + 1) times the most that
 # the formula strays on the widened discs. These pairs leave about this share of its size.
@@ -70,10 +71,11 @@ class _Tally:
 
     def __init__(self, formula: Expression, owners: Owners, slope: bool) -> None:
         self.formula, self.owners, self.slope = formula, owners, slope
-        self.low, self.high = owners.boxes(Patches.whole(len(owners.measures), owners.dimension))
+        whole = Patches.whole(len(owners.measures), owners.dimension)
+        self.low, self.high = owners.boxes(whole)
+        self.measure = float(owners.measures_of(whole).sum()) or 1.0
         self.extent = np.ptp(np.r_[self.low, self.high], axis=0).max() if len(self.low) else 0.0
         self.mass = self.unsure = self.squares = self.unsure_squares = self.differences = 0.0
-        self.ran_out = False
         self.slopes, self.unsure_slopes = np.zeros((2, len(self.low)))
 
     def analytic(self, patches: Patches) -> tuple[Flags, Flags]:
@@ -81,7 +83,7 @@ class _Tally:
         values, radii = np.empty(len(low)), np.empty((len(_WIDENINGS), len(low)))
         for part in chunks(len(low), 16):
             values[part], radii[:, part] = strays(self.formula, low[part], high[part], _WIDENINGS)
-        sizes = np.fmax(np.fmax(np.abs(values), radii[0]), self.mass / self.owners.measures.sum())
+        sizes = np.fmax(np.fmax(np.abs(values), radii[0]), self.mass / self.measure)
         is_gentle = radii[2] / _GENTLE_GROWTH < sizes
         is_gentle |= radii[2] == 0
         is_steep = ~is_gentle & (radii[1] / _STEEP_GROWTH < sizes)
@@ -95,40 +97,41 @@ class _Tally:
     def dropped(self, patches: Patches) -> Flags:
         """Those of the width of round-off that hold a point where the formula may be undefined."""
         low, high = self.owners.boxes(patches)
-        is_least = self._is_least(patches, low, high)
-        is_dropped = is_least & (self.owners.widths[patches.owners] == 0)
-        is_dropped[is_dropped] = np.isinf(self._widths(low[is_dropped], high[is_dropped]))
-        sizes = np.abs(self._probed(patches[is_dropped]))
-        means = np.where(np.isfinite(sizes), sizes, 0).mean(axis=1)
-        measures = self._measures(patches[is_dropped])
-        self.unsure += float(measures @ means)
-        self.unsure_squares += float(measures @ means**2)
-        if self.slope:
-            values = self._probed(patches[is_least])
-            rises = (np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1)) ** 2
-            np.add.at(
-                self.unsure_slopes, patches.owners[is_least], rises / patches.shares[is_least]
-            )
-        return is_dropped
+        dropped = self._is_least(patches, low, high) & (self.owners.widths is None)
+        if not dropped.any():
+            return dropped
+        least = patches[dropped]
+        values = probed(self.formula, self.owners, least)
+        is_finite = np.isfinite(values)
+        values = np.where(is_finite, values, 0)
+        rises = np.where(is_finite.all(axis=1), np.ptp(values, axis=1), np.inf)
+        np.add.at(self.unsure_slopes, least.owners, rises**2 / least.shares if self.slope else 0)
+        unbounded = np.isinf(enclosed_widths(self.formula, low[dropped], high[dropped]))
+        peaks, measures = np.abs(values).max(axis=1), self.owners.measures_of(least) * unbounded
+        self.unsure += float(measures @ peaks)
+        self.unsure_squares += float(measures @ peaks**2)
+        dropped[dropped] = unbounded
+        return dropped
 
     def settled(self, patches: Patches, must: bool) -> Flags:
         """Which of the patches that are not known to be analytic are left as they are."""
         low, high = self._boxes(patches)
         sizes, done = (high - low).max(axis=1), must | self._is_least(patches, low, high)
-        self.ran_out |= must and self.slope and len(patches) > 0
+        if must and self.slope:
+            self.unsure_slopes[patches.owners] = np.inf
         tried = done | self.formula.sampled
         if patches.dimension == 2:
             tried |= sizes <= _SAMPLED_SIZE * self.extent
         if not tried.any():
             return done
         patches, last, sizes = patches[tried], done[tried], sizes[tried]
-        means, spreads, differences = self._compared(patches)
-        measures = self._measures(patches)
+        means, spreads, differences = compared(self.formula, self.owners, patches, STEEP_DEGREES)
+        measures = self.owners.measures_of(patches)
         allowed, errors = self._allowed(float(measures @ means)), differences
         if not self.formula.sampled:
-            widths = self._widths(low[tried], high[tried])
+            widths = enclosed_widths(self.formula, low[tried], high[tried])
             steepest = (spreads / np.maximum(sizes, np.finfo(float).tiny)).max()
-            is_hidden = (widths > 8 * steepest * sizes) | self.owners.widths.any()
+            is_hidden = (widths > 8 * steepest * sizes) | (self.owners.widths is not None)
             # A spike can lie between the samples only if it covers little of its patch.
             is_hidden |= (widths > 8 * spreads) & (widths * measures / 64 > allowed)
             errors = np.where(is_hidden, widths, np.maximum(differences, _KINK_ERROR * widths))
@@ -147,7 +150,7 @@ class _Tally:
         source = self.formula.source
         if callable(source):
             doubt = f"the Python function {name_of(source)} can only be sampled"
-        elif self.ran_out or not (self.unsure_slopes <= _SLOPES_CONVERGED * self.slopes).all():
+        elif not (self.unsure_slopes <= _SLOPES_CONVERGED * self.slopes).all():
             doubt = f"{quoted(str(source))} jumps or is too steep along an edge for a proved bound"
         elif self.unsure > self._allowed(0) or (
             self.unsure_squares > _SQUARES_CONVERGED * self.squares
@@ -158,11 +161,11 @@ class _Tally:
         return frozenset([doubt])
 
     def _allowed(self, more: float) -> float:
-        share = max(self.owners.whole / (float(self.owners.measures.sum()) or 1.0), 1.0)
+        share = max(self.owners.whole / self.measure, 1.0)
         return CONVERGED * (self.mass + more) * share
 
     def _add(self, patches: Patches, magnitudes: Floats) -> None:
-        measures = self._measures(patches)
+        measures = self.owners.measures_of(patches)
         self.mass += float(measures @ magnitudes)
         self.squares += float(measures @ magnitudes**2)
 
@@ -172,41 +175,8 @@ class _Tally:
         inset = 0.0 if self.slope else 1e-12 * (high - low)
         return low + inset, high - inset
 
-    def _measures(self, patches: Patches) -> Floats:
-        return self.owners.measures[patches.owners] * patches.shares
-
     def _is_least(self, patches: Patches, low: Floats, high: Floats) -> Flags:
         own = patches.owners
         reach = np.maximum(-self.low[own], self.high[own]).max(axis=1)
-        least = np.maximum(_SMALLEST_SIZE * reach, 3 * self.owners.widths[own])
+        least = np.maximum(_SMALLEST_SIZE * reach, 3 * self.owners.widths_of(patches))
         return (high - low).max(axis=1) <= least
-
-    def _compared(self, patches: Patches) -> Floats:
-        """(3, patches): the mean magnitude, the range, and the difference of two rules."""
-        result = np.empty((3, len(patches)))
-        for part in chunks(len(patches), 200):
-            means, some = [], patches[part]
-            for exactness in (STEEP_DEGREES - 4, STEEP_DEGREES):
-                points, weights = some.gauss(exactness)
-                values = self.formula(*np.moveaxis(self.owners.place(some.owners, points), -1, 0))
-                means.append((values * weights).sum(axis=1) / some.shares)
-            sizes = (np.abs(values) * weights).sum(axis=1) / some.shares
-            result[:, part] = sizes, np.ptp(values, axis=1), np.abs(means[0] - means[1])
-        return result
-
-    def _probed(self, patches: Patches) -> Floats:
-        """(patches, n) values along a side, its ends included. They need not be finite."""
-        fractions = np.linspace(0, 1, 17)[:, None]
-        along = patches.corners[:, :1] * (1 - fractions) + patches.corners[:, 1:2] * fractions
-        places = self.owners.place(patches.owners, along).reshape(-1, 2)
-        return strays(self.formula, places, places, np.empty(0))[0].reshape(-1, len(fractions))
-
-    def _widths(self, low: Floats, high: Floats) -> Floats:
-        """Of the enclosures. Each side of y = 0 is taken by itself, for cos(atan2(y, x)) and such."""
-        (left, bottom), (right, top) = low.T, high.T
-        astride = (bottom < 0) & (top >= 0)
-        below = self.formula.enclosure(left, right, bottom, np.where(astride, -1e-300, top))
-        above = self.formula.enclosure(left, right, np.where(astride, 0, bottom), top)
-        with np.errstate(invalid="ignore"):
-            widths = np.maximum(below[1], above[1]) - np.minimum(below[0], above[0])
-        return np.where(np.isnan(widths), np.inf, widths)

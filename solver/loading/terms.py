@@ -71,7 +71,7 @@ class BodyForce:
         """(cells, rays, levels, 3): the stress that carries it to the mesh."""
         forces = self.per_face[rays.gaps.faces[rays.owners]]
         return _where(
-            forces.any(axis=1),
+            _acts(self.per_face, rays.gaps)[rays.owners],
             rays,
             lambda some, acts: under_body_force(self.formula, forces[acts], some, levels),
         )
@@ -107,7 +107,7 @@ class Prestress:
         """(cells, rays, levels, 3): the prestress itself."""
         values = self.per_face[rays.gaps.faces[rays.owners], None, None]
         return _where(
-            values.any(axis=(1, 2, 3)),
+            _acts(self.per_face, rays.gaps)[rays.owners],
             rays,
             lambda some, acts: some.sample(self.formula, levels)[..., None] * values[acts],
         )
