@@ -9,7 +9,7 @@ from .fem.element import lagrange
 from .fem.space import Space
 from .geometry.domain import Domain
 from .loading.constraints import Constraints, constraints_of
-from .loading.gaps import dividing
+from .loading.lenses import dividing
 from .loading.primal import applied_case, imposed_case
 from .loading.restraints import Restraints
 from .loading.rigid import check_balance, check_pins
@@ -47,8 +47,8 @@ class Model:
     def stress_degree(self, degree: int) -> int:
         cases = self.cases(self.quantities)
         forces = [term for case in cases for term in case.terms if isinstance(term, BodyForce)]
-        # What a curved interface moves into the triangles beside it is a linear body force.
-        least = 1 + any(dividing(self.domain, force.per_face).any() for force in forces)
+        # A body force that changes across an arc is no polynomial on the triangles beside it.
+        least = degree + any(dividing(self.domain, force.per_face).any() for force in forces)
         return max(least, *(case.stress_degree(degree) for case in cases))
 
     def restraints(self, mesh: Mesh, degree: int) -> Restraints:

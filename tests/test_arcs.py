@@ -9,6 +9,7 @@ from certimesh.cases import reference_values
 from certimesh.estimators.bounds.gaps import GapTerms
 from certimesh.estimators.bounds.lower import RicherSpace
 from manufactured import (
+    ALPHA,
     EXP,
     MATERIAL,
     NU,
@@ -116,10 +117,10 @@ def test_the_residual_is_that_of_the_curved_part():
     assert in_gaps == pytest.approx(-on_mesh, abs=1e-11)
 
 
-def ring_energy(radial, hoop, shear, inner=1):
+def ring_energy(radial, hoop, shear, inner=1, outer=2):
     density = f"(({radial})^2 + ({hoop})^2 - {2 * NU}*({radial})*({hoop})) / {2 * E}"
     density += f" + {(1 + NU) / E} * ({shear})^2"
-    return integral(density.replace("R", "(x^2 + y^2)"), polar(gauss(inner, 2), WHOLE))
+    return integral(density.replace("R", "(x^2 + y^2)"), polar(gauss(inner, outer), WHOLE))
 
 
 SPIN = (3 + NU) / 8
@@ -195,10 +196,34 @@ def test_a_supported_arc_is_estimated():
     assert_estimated(steps, "a supported arc")
 
 
-def test_a_curved_zone_casts_doubt_only_through_its_outputs():
-    made, values = sector(QUADRATIC, zone=[[0, 0], *arc(1.5)])
-    assert_estimated(enclosing_steps(made, values, degree=2), "the zone of outputs[3] ('drift')")
-    assert not next(adapt.steps(made, degree=2, tolerance=1e-3)).assessment.bounds.doubts
+@pytest.mark.parametrize("degree", [1, 3])
+def test_a_curved_zone_is_proved(degree):
+    steps = enclosing_steps(*sector(QUADRATIC, zone=[[0, 0], *arc(1.5)]), most=2, degree=degree)
+    assert all(bounds.guaranteed for bounds in steps)
+
+
+@pytest.mark.parametrize("degree", [1, 4])
+@pytest.mark.parametrize(
+    ("core", "inner", "outer"),
+    [
+        ({"temperature": 1}, (f"{-3 * E * ALPHA / 8}",) * 2, E * ALPHA / 8),
+        (
+            {"body_force": ["x", "y"]},
+            tuple(f"{(1 + NU) / 4 + (1 - NU) / 32} - {k / 8} * R" for k in (3 + NU, 1 + 3 * NU)),
+            (1 - NU) / 32,
+        ),
+    ],
+)
+def test_a_load_that_ends_at_an_arc_is_proved(core, inner, outer, degree):
+    """Only a core is heated, or spins. The rest is stressed like a pressed ring."""
+    made = problem(
+        regions=[{**circle(2), "material": "m"}, {**circle(1), "material": "m", **core}],
+        holes=[circle(1)],
+    )
+    energy = ring_energy(f"{outer} * (1 - 4/R)", f"{outer} * (1 + 4/R)", "0")
+    energy += ring_energy(*inner, "0", 0, 1)
+    steps = enclosing_steps(made, {"strain_energy": energy}, most=2, degree=degree)
+    assert all(bounds.guaranteed for bounds in steps)
 
 
 @pytest.mark.parametrize("stiffer", [0.1, 10])
@@ -241,10 +266,7 @@ def test_chords_do_not_unbalance_a_free_body():
         loads=[{"crack": "c", "pressure": 0.1}, {"crack": "c", "traction": [0, "0.1 * y"]}],
     )
     (bounds,) = enclosing_steps(made, {}, most=1, degree=1)
-    assert {doubt.split(" is ")[0] for doubt in bounds.doubts} == {
-        "a curved crack",
-        "a curved interface between loads",
-    }
+    assert {doubt.split(" is ")[0] for doubt in bounds.doubts} == {"a curved crack"}
 
 
 def test_roots_at_the_ends_of_arcs_are_proved():
@@ -259,11 +281,16 @@ def test_roots_at_the_ends_of_arcs_are_proved():
     assert enclosing_steps(made, {"force": 2**1.5 / 1.5}, most=1, degree=2)[0].guaranteed
 
 
-def test_a_shear_that_jumps_along_an_arc_is_not_proved():
-    made = problem(
-        regions=[{"outline": band(1, 2), "material": "m"}],
-        supports=[{"along": BOTTOM, "ux": 0, "uy": 0}],
-        loads=[{"along": arc(2), "traction": ["atan2(x - 1.1, -1)", 0]}],
-    )
-    (bounds,) = enclosing_steps(made, {}, most=1, degree=1)
-    assert any("jumps" in doubt for doubt in bounds.doubts)
+@pytest.mark.parametrize("turn", [pi / 32, 0.4], ids=["between tangents", "on a tangent"])
+def test_a_pressure_may_jump_along_an_arc_but_a_shear_may_not(turn):
+    def doubts(**load):
+        made = problem(
+            regions=[{"outline": band(1, 2), "material": "m"}],
+            supports=[{"along": BOTTOM, "ux": 0, "uy": 0}],
+            loads=[{"along": arc(1), **load}],
+        )
+        return enclosing_steps(made, {}, most=1, degree=1, max_unknowns=40)[0].doubts
+
+    step = f"atan2(atan2(y, x) - {pi / 4 + turn}, -1)"
+    assert not doubts(pressure=step)
+    assert any("jumps" in doubt for doubt in doubts(traction=[step, 0]))

@@ -4,7 +4,7 @@ Moving a boundary changes an energy product, to first order, by the area swept t
 two fields' stresses and strains there (Hadamard). Those of the finite elements stand in for them.
 """
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from ...solver.arrays import Flags, Floats, Ints, length, sum_by, widened
 from ...solver.fem.polynomials import degree_of, traces
 from ...solver.geometry.domain import Domain
 from ...solver.loading.gap_stress import slope_along
-from ...solver.loading.gaps import Gaps, dividing
+from ...solver.loading.gaps import Gaps
+from ...solver.loading.lenses import interfaces
 from ...solver.loading.loads import Loads
-from ...solver.loading.terms import BodyForce, LoadCase, Prestress
+from ...solver.loading.terms import LoadCase
 from ...solver.solution import Solution
 
 
@@ -23,27 +24,16 @@ def proved_arcs(domain: Domain) -> Flags:
     return domain.free_arcs & (domain.problem.time is None)
 
 
-def doubtful_arcs(domain: Domain, case: LoadCase) -> dict[str, Flags]:
-    """The curved segments that leave a case unproved, by the words that say so."""
+def doubtful_arcs(domain: Domain) -> dict[str, Flags]:
+    """The curved segments that have no proof, by the words that say so."""
     curved = domain.pieces.curved
+    found = {
+        "a supported arc": curved & domain.supported,
+        "a curved crack": curved & (domain.segment_cracks >= 0),
+        "a curved interface": interfaces(domain),
+    }
     if domain.problem.time is not None:
         found = {"an arc in a viscoelastic run": curved}
-    else:
-        laws = [np.hstack([np.ravel(each) for each in astuple(law)]) for law in domain.laws]
-        temperatures = [region.temperature for region in domain.problem.regions]
-        heats = np.array([temperatures.index(each) for each in temperatures])[domain.face_regions]
-        interfaces = dividing(domain, np.column_stack([laws, heats]))
-        loads = [term.per_face for term in case.terms if isinstance(term, BodyForce | Prestress)]
-        found = {
-            "a supported arc": curved & domain.supported,
-            "a curved crack": curved & (domain.segment_cracks >= 0),
-            "a curved interface": interfaces,
-        }
-        if loads:
-            name = "a curved interface between loads"
-            if case.output is not None:
-                name = f"an arc round the zone of {case.output}"
-            found[name] = dividing(domain, np.hstack(loads)) & ~interfaces
     return {
         f"{name} is replaced by chords, and the error of that is estimated": segments
         for name, segments in found.items()
@@ -57,23 +47,19 @@ class ChordGuess:
 
     stresses: (fields, gaps, n), whose dot products are compliance products over a gap.
     imposed: (fields, gaps), such norms of the prestress, the prescribed slope and the traction.
-    felt: (fields, gaps), whether the chord changes that field's problem.
     """
 
     triangles: Ints
     count: int
     stresses: Floats
     imposed: Floats
-    felt: Flags
     doubts: frozenset[str]
 
     @staticmethod
     def of(solution: Solution) -> "ChordGuess":
         mesh, fields, domain = solution.mesh, solution.fields, solution.mesh.domain
-        arcs = [doubtful_arcs(domain, field.case) if domain.turns.any() else {} for field in fields]
-        none = np.zeros(len(domain.segments), bool)
-        felt = np.array([np.any([none, *found.values()], axis=0) for found in arcs])
-        gaps = Gaps.along(mesh, felt.sum(axis=0) > 0)
+        arcs = doubtful_arcs(domain)
+        gaps = Gaps.along(mesh, sum(arcs.values(), np.zeros(len(domain.segments))) > 0)
         # A lens fills two thirds of its rectangle, and the sliver over a tangent one third.
         areas = gaps.spans * gaps.widths * np.where(gaps.feet == 0.5, 2, 1) / 3
         roots = domain.whitening[gaps.faces] * np.sqrt(areas)[:, None, None]
@@ -95,25 +81,24 @@ class ChordGuess:
             len(mesh.triangles),
             np.array([on_sides(field.stress) for field in fields]),
             np.array(imposed),
-            felt[:, gaps.segments],
-            frozenset().union(*arcs),
+            frozenset(arcs),
         )
 
     def errors_squared(self, index: int) -> Floats:
         """(triangles,): as if a field's stress in the gaps were all error."""
-        squares = (self.stresses[index] ** 2).sum(axis=1) * self.felt[index]
+        squares = (self.stresses[index] ** 2).sum(axis=1)
         return sum_by(self.triangles, squares, self.count)
 
     def energy_shift(self, weights: Floats) -> float:
         """How far the squared norm of a combination of the primal fields may move."""
         sizes = np.linalg.norm(np.tensordot(weights, self.stresses, 1), axis=1)
-        return float(2 * (sizes * self.felt[0]) @ (sizes + np.abs(weights @ self.imposed)))
+        return float(2 * sizes @ (sizes + np.abs(weights @ self.imposed)))
 
     def output_shifts(self, adjoint: int) -> Floats:
         """(triangles,): how far the output of that adjoint may move."""
         pair = [0, adjoint]
         sizes = np.linalg.norm(self.stresses[pair], axis=2) + self.imposed[pair]
-        shifts = 2 * sizes.prod(axis=0) * self.felt[pair].any(axis=0)
+        shifts = 2 * sizes.prod(axis=0)
         return sum_by(self.triangles, shifts, self.count)
 
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from ...solver.arrays import Floats, length
 from ...solver.fem.polynomials import degree_of
+from ...solver.loading.lenses import inner_arcs, lenses_along
 from ...solver.meshing.mesh import Mesh
 from ...solver.solution import Solution
 from ..checker import Defects, defects
@@ -80,8 +81,9 @@ class Errors:
 
     @cached_property
     def proved_squared(self) -> tuple[Floats, Floats]:
-        """(fields, triangles) of all three parts, and the share of that in the free arcs' gaps."""
-        gaps = self.gaps.errors_squared.copy()
+        """(fields, triangles) of all three parts, and the share of that beside arcs."""
+        mesh, gaps = self.solution.mesh, self.gaps.errors_squared.copy()
+        beside = lenses_along(mesh, inner_arcs(mesh.domain)).triangles
         result = self.estimate.contributions_squared + gaps
         for index, (field, norm) in enumerate(zip(self.solution.fields, self.norms, strict=True)):
             if remainder := np.linalg.norm(field.loads.remainders):
@@ -89,7 +91,9 @@ class Errors:
                 weight = norm / max(norm - remainder, EPSILON * norm)
                 gaps[index] *= weight
                 result[index] *= weight
-                result[index] += field.loads.remainders**2 * (norm / remainder)
+                left_out = field.loads.remainders**2 * (norm / remainder)
+                result[index] += left_out
+                gaps[index, beside] += left_out[beside]
         result[0] += self.misfit.norms**2
         return result, gaps
 

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Floats, dot, left_of, sum_by
-from ..fem.polynomials import basis, legendre
+from ..fem.polynomials import legendre
 from ..problem.expression import Expression
 from .gaps import LEVEL_WEIGHTS, LEVELS, Cuts, Gaps, Rays
 from .loads import Loads
@@ -96,18 +96,3 @@ def handed_over(gaps: Gaps, cuts: Cuts, stress: GapStress, size: float, degree: 
         doubts=cuts.doubts,
         unsure=size * cuts.unsure,
     )
-
-
-def moved_inside(gaps: Gaps, formula: Expression, forces: Floats, degree: int) -> Loads:
-    """The gaps' body force, (gaps, 2) times the formula, spread over their triangles with the same
-    resultant and moment. This proves nothing, but keeps a free body in balance."""
-    mesh, degree = gaps.mesh, min(degree, 1)
-    body = np.zeros((len(mesh.triangles), 2, 1 + 2 * degree))
-    for rays in gaps.rule([gaps.fitted(formula, inside=True)]):
-        triangles = gaps.triangles[rays.owners]
-        points = rays.points(LEVELS).reshape(len(triangles), -1, 2)
-        weights = (rays.sample(formula, LEVELS) * rays.areas).reshape(len(triangles), 1, -1)
-        moments = weights @ basis(degree, mesh.locate(points, triangles))
-        shares = forces[rays.owners] / mesh.areas[triangles, None]
-        np.add.at(body, triangles, shares[..., None] * moments)
-    return Loads.of(mesh, body=body)

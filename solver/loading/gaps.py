@@ -13,7 +13,6 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints, chunks, dot, left_of, length
 from ..fem.polynomials import line_rule
-from ..geometry.domain import Domain
 from ..meshing.mesh import Mesh
 from ..meshing.topology import next_side
 from ..problem.expression import Expression
@@ -23,13 +22,6 @@ from .subdivision import subdivided
 # No arc turns by more than pi / 16 along a side, so that these rules reach round-off.
 _EXACTNESS_ALONG = 23
 LEVELS, LEVEL_WEIGHTS = line_rule(11)
-
-
-def dividing(domain: Domain, per_face: Floats) -> Flags:
-    """The arcs inside the material, on whose two sides those (faces, n) values differ."""
-    left, right = per_face[domain.segment_faces.T]
-    inner = domain.pieces.curved & ~domain.on_boundary & (domain.segment_cracks < 0)
-    return inner & (left != right).any(axis=1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,12 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, dot, length
+from ..arrays import Flags, Floats, Ints, dot, length, padded_sum
 from ..meshing.mesh import Mesh
 from ..problem.expression import Expression
-from .gap_stress import handed_over, moved_inside, under_body_force, under_traction
-from .gaps import Cuts, Gaps, Rays, dividing
+from .gap_stress import handed_over, under_body_force, under_traction
+from .gaps import Cuts, Gaps, Rays
+from .lenses import LensLoads, dividing, interfaces, lenses_along
 from .loads import Loads
 from .projection import edge_projection, triangle_projection
 from .remainders import body_remainder, traction_remainder
@@ -59,9 +60,17 @@ class BodyForce:
         outer = Gaps.along(mesh, domain.on_boundary | (domain.segment_cracks >= 0))
         if len(outer):
             loads += handed_over(outer, self.cuts(outer), self.in_gaps, size, degree)
-        inner = Gaps.along(mesh, dividing(domain, self.per_face))
-        if len(inner := inner[_acts(self.per_face, inner)]):
-            loads += moved_inside(inner, self.formula, self.per_face[inner.faces], degree - 1)
+        if len(lenses := lenses_along(mesh, dividing(domain, self.per_face))):
+            more = LensLoads.of(lenses, self.formula, self.per_face, degree - 1)
+            beside = np.unique(lenses.triangles)
+            remainders = body_remainder(mesh, beside, more.misfits[beside] ** 2)
+            loads += Loads.of(
+                mesh,
+                more.coefficients,
+                remainders=remainders,
+                doubts=more.doubts,
+                unsure=more.unsure,
+            )
         return loads
 
     def cuts(self, gaps: Gaps) -> Cuts:
@@ -98,7 +107,14 @@ class Prestress:
         density = np.einsum("fi,fij,fj->f", self.per_face, mesh.domain.compliance, self.per_face)
         remainders = np.zeros(len(mesh.triangles))
         remainders[loaded] = np.sqrt(mesh.areas[loaded] * density[faces] * fit.misfit_squared)
-        return Loads.of(mesh, prestress=prestress, remainders=remainders, doubts=fit.doubts)
+        doubts = fit.doubts
+        # Between materials, the prestress stays with the stiffness that it belongs to.
+        arcs = dividing(mesh.domain, self.per_face) & ~interfaces(mesh.domain)
+        if len(lenses := lenses_along(mesh, arcs)):
+            more = LensLoads.of(lenses, self.formula, self.per_face, degree, weighed=True)
+            prestress, doubts = padded_sum(prestress, more.coefficients), doubts | more.doubts
+            remainders += more.misfits * np.sqrt(mesh.areas)
+        return Loads.of(mesh, prestress=prestress, remainders=remainders, doubts=doubts)
 
     def cuts(self, gaps: Gaps) -> Cuts:
         return gaps[_acts(self.per_face, gaps)].fitted(self.formula, inside=True)
