@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from certimesh.adapt.cli import main
+from certimesh.cases import case_path
 from click.testing import CliRunner
 from PIL import Image
 
@@ -73,6 +74,13 @@ def test_a_refused_problem_still_shows_the_names_of_its_file(right, wrong, cause
     assert (result.exit_code, found["status"], found["geometry"]) == (2, "refused", FILE_NAMES)
     assert cause in found["reason"] and cause in result.stderr
     assert Path(found["plot"]).exists()
+
+
+def test_loads_must_balance_at_every_instant():
+    text = case_path("narrowing-creep").read_text().replace("[0.5, 1]]", "[0.7, 1]]", 1)
+    Path("creep.toml").write_text(text)
+    result = check("creep.toml")
+    assert result.exit_code == 2 and "same history" in result.stderr
 
 
 def test_only_its_own_picture_is_overwritten():

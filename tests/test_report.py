@@ -64,7 +64,8 @@ def test_the_report_has_every_picture(dam):
 
 def test_the_report_has_the_verdict_its_premises_and_the_data(dam):
     text = Page(dam[1]).text
-    for words in ("Certified", *dam[0].premises, "9810 * (91.75 - y)", "(19.25, 66.5)", "3.1e+10"):
+    assert "Certified" in text and "aimed at the error in energy" in text
+    for words in (*dam[0].premises, "9810 * (91.75 - y)", "(19.25, 66.5)", "3.1e+10"):
         assert words in text
     assert "not proved" not in text.lower()
 

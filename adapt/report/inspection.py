@@ -13,9 +13,11 @@ from ...solver.geometry.domain import Domain
 from ...solver.problem.file import _locate, read_toml
 from ...solver.problem.problem import Problem
 from ...solver.readers import _READERS, read_drawing
+from ...solver.viscous.histories import Programme
 from ..loop import Loop
 from ..result import FORMAT
 from ..running import load
+from ..viscous.loadings import check_each_history
 
 _KINDS = ("regions", "holes", "cracks", "supports", "loads", "outputs")
 
@@ -89,7 +91,10 @@ def inspect(source: str, parameters: Mapping[str, float]) -> Inspection:
             return Inspection(drawing=read_drawing(path))
         problem = load(source, parameters)
         loop = Loop(problem)
-        loop.model.check(loop.first_mesh())
+        mesh = loop.first_mesh()
+        loop.model.check(mesh)
+        if problem.time is not None:
+            check_each_history(loop.model, Programme.of(loop.model), mesh)
         return Inspection(problem, loop.model.domain.drawing, loop.model.domain)
     except (InputError, MeshingError) as error:
         refusal = str(error)
