@@ -102,7 +102,7 @@ class Prestress:
         loaded = np.flatnonzero(np.abs(self.per_face).sum(axis=1)[mesh.faces])
         faces = mesh.faces[loaded]
         fit = triangle_projection(self.formula, mesh, loaded, degree)
-        prestress = np.zeros((len(mesh.triangles), 3, fit.coefficients.shape[1]))
+        prestress: Floats = np.zeros((len(mesh.triangles), 3, fit.coefficients.shape[1]))
         prestress[loaded] = self.per_face[faces][:, :, None] * fit.coefficients[:, None]
         density = np.einsum("fi,fij,fj->f", self.per_face, mesh.domain.compliance, self.per_face)
         remainders = np.zeros(len(mesh.triangles))
