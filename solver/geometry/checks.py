@@ -14,6 +14,9 @@ from .graph import Graph
 from .pieces import Pieces
 from .sketch import Curve, Sketch
 
+# A corner this sharp already takes some hundred thousand triangles.
+_SHARPEST_DEGREES = 0.01
+
 
 def check_polygons(plan: Sketch) -> None:
     """Ahead of `check_simple`, since points in the wrong order cross too often to be cut apart."""
@@ -60,10 +63,17 @@ def check_no_cusp(
     plan: Sketch, vertices: Floats, segments: Ints, pieces: Pieces, faces: Ints
 ) -> None:
     found = corners(segments, pieces)
-    cusps = found.vertices[found.cusps(pieces) & (faces[found.legs[:, 0], found.sides] >= 0)]
+    solid = faces[found.legs[:, 0], found.sides] >= 0
+    cusps = found.vertices[solid & found.cusps(pieces)]
     if len(cusps):
         raise InputError(
             f"regions: an arc is tangent to another edge at {plan.frame.place(vertices[cusps[0]])},"
             " and the material between them thins to nothing; cut that cusp off, or if the edge"
             " is of a `within` polygon, let it cross the arc (the polygon is cut to the material)"
+        )
+    for needle in np.flatnonzero(solid & (found.angles < np.radians(_SHARPEST_DEGREES))):
+        raise InputError(
+            f"regions: two edges meet at {plan.frame.place(vertices[found.vertices[needle]])} at"
+            f" only {np.degrees(found.angles[needle]):.1e} degrees; make them coincide, or open"
+            f" the corner to at least {_SHARPEST_DEGREES} degrees"
         )
