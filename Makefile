@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint types bench
+.PHONY: demo test lint types wheel bench
 
 demo: $(VENV)/.has-fast
 	$(BIN)/certimesh run dam --tol 0.01
@@ -21,6 +21,14 @@ types: $(VENV)/.has-lint $(VENV)/.has-test
 	stage=$$(mktemp -d) && trap 'rm -rf "$$stage"' EXIT && mkdir "$$stage/certimesh" && \
 	cp -Rp adapt cases estimators solver "$$stage/certimesh" && cd "$$stage" && \
 	$(BIN)/mypy --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" -p certimesh
+
+# Installed from a wheel, away from the sources, the bundled cases and the report must work.
+wheel: $(VENV)/.has-fast
+	stage=$$(mktemp -d) && trap 'rm -rf "$$stage"' EXIT && mkdir "$$stage/source" && \
+	cp -R pyproject.toml README.md adapt cases estimators solver "$$stage/source" && cd "$$stage" && \
+	$(INSTALL) --no-deps --target installed ./source && \
+	libraries=$$($(BIN)/python -c "import sysconfig; print(sysconfig.get_path('platlib'))") && \
+	PYTHONPATH="installed:$$libraries" $(BIN)/python -S -m certimesh.adapt run cook --out run
 
 bench: $(VENV)/.has-fast $(VENV)/.has-bench
 	$(BIN)/python benchmarks/run.py

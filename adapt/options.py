@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, StrictBool, model_validator
 
+from ..estimators.registry import plain_name
 from ..solver.errors import InputError
 from ..solver.problem.entry import Entry, Name, Number, keyword, suggestion
 from ..solver.problem.problem import Problem
@@ -18,6 +19,13 @@ def _whole(value: Any) -> Any:
     return value
 
 
+def _name_or_function(value: Any) -> Any:
+    if not isinstance(value, str) and not callable(value):
+        raise InputError("a name belongs here, or in Python a function")
+    return plain_name(value) if isinstance(value, str) else value
+
+
+Choice = Annotated[Any, BeforeValidator(_name_or_function)]
 Count = Annotated[int, BeforeValidator(_whole)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(lambda x: (x,) if isinstance(x, str) else x)]
 
@@ -30,8 +38,8 @@ class Options(Entry):
     outputs: Names = ()
     degree: Count | None = None
     adjoint_degree: Count | None = None
-    estimator: Any = "cre"
-    strategy: Any = "optimal"
+    estimator: Choice = "cre"
+    strategy: Choice = "optimal"
     theta: Number = 0.5
     max_unknowns: Count = 2_000_000
     unknowns: Count | None = None
@@ -73,7 +81,4 @@ class Options(Entry):
             raise InputError("adjoint_degree must lie between degree and 6")
         if not 0 < self.theta <= 1:
             raise InputError(f"theta must lie above 0 and be at most 1, not {self.theta:g}")
-        for key in ("estimator", "strategy"):
-            if not isinstance(getattr(self, key), str) and not callable(getattr(self, key)):
-                raise InputError(f"{key} must be a name, or in Python a function")
         return self

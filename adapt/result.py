@@ -55,8 +55,8 @@ class Record:
     def figures(self) -> dict[str, Any]:
         figures: dict[str, Any] = {"guaranteed": self.guaranteed, "error": asdict(self.error)}
         if self.strain_energy is not None:
-            figures["strain_energy"] = _interval_dict(self.strain_energy)
-        return figures | {"outputs": {k: _interval_dict(v) for k, v in self.outputs.items()}}
+            figures["strain_energy"] = interval_dict(self.strain_energy)
+        return figures | {"outputs": {k: interval_dict(v) for k, v in self.outputs.items()}}
 
     def to_dict(self, with_figures: bool) -> dict[str, Any]:
         brief = {"unknowns": self.unknowns, "triangles": self.triangles, "relative": self.relative}
@@ -178,7 +178,7 @@ class Result:
             "seconds",
         )
         every_step, last = self.last.options.every_step, self.steps[-1]
-        return _plain(
+        return for_json(
             {"format": FORMAT}
             | {key: getattr(self, key) for key in keys}
             | last.figures()
@@ -192,15 +192,15 @@ class Result:
         return summary_html(self)
 
 
-def _interval_dict(interval: Interval) -> dict[str, Any]:
+def interval_dict(interval: Interval) -> dict[str, Any]:
     return {key: value for key, value in asdict(interval).items() if value not in (None, {})}
 
 
-def _plain(value: Any) -> Any:
+def for_json(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: for_json(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [for_json(each) for each in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 from certimesh import adapt
-from certimesh.adapt.comparison import compare
-from certimesh.adapt.comparison_report import plot
-from certimesh.adapt.comparison_result import Comparison
+from certimesh.adapt.comparison.comparing import compare
+from certimesh.adapt.comparison.report import plot
+from certimesh.adapt.comparison.result import Comparison
 from certimesh.adapt.wording import interval_text
 from certimesh.cases import reference_values
 from certimesh.solver.arrays import Floats

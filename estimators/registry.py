@@ -20,10 +20,14 @@ def estimators() -> dict[str, Estimator]:
     return {"cre": cre} | {key: value for f in families for key, value in f.ESTIMATORS.items()}
 
 
+def plain_name(name: str) -> str:
+    return name.strip().casefold().replace("_", "-")
+
+
 def estimator_for(choice: str | OwnEstimator) -> Estimator:
     if callable(choice):
         return lambda solution: _own_estimate(choice, solution)
-    name = choice.strip().casefold().replace("_", "-")
+    name = plain_name(choice)
     if name == "cre":
         return cre
     known = estimators()

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from certimesh import adapt
 from certimesh.adapt.cli import main
-from certimesh.adapt.comparison import compare
-from certimesh.adapt.comparison_report import plot, table_lines
-from certimesh.adapt.comparison_truth import error_from_run, error_from_stress
+from certimesh.adapt.comparison.comparing import compare
+from certimesh.adapt.comparison.report import plot, table_lines
+from certimesh.adapt.comparison.truth import error_from_run, error_from_stress
 from certimesh.cases import reference_values
 from certimesh.estimators.equilibration.equilibrator import cre
 from certimesh.estimators.registry import estimators

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from certimesh import adapt
-from certimesh.adapt.comparison_truth import error_from_stress
+from certimesh.adapt.comparison.truth import error_from_stress
 from certimesh.cases import reference_values
 from certimesh.estimators.recovery import ESTIMATORS
 from certimesh.estimators.recovery.richer import quartered

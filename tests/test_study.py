@@ -8,9 +8,9 @@ import time
 import pytest
 from certimesh import adapt
 from certimesh.adapt.cli import main
-from certimesh.adapt.study import cluster, plots, processes
-from certimesh.adapt.study.plan import StudyFile, jobs_of
-from certimesh.adapt.study.studying import study
+from certimesh.adapt.studies import cluster, plots, processes
+from certimesh.adapt.studies.plan import StudyFile, jobs_of
+from certimesh.adapt.studies.studying import study
 from click.testing import CliRunner
 from saving_problems import BAR, BAR_FROM_FILE, SQUARE_POLY
 
@@ -54,7 +54,7 @@ def statuses(outcome):
 
 def test_an_unguarded_script_gets_its_table_and_plots(folder):
     (folder / "script.py").write_text(
-        "from certimesh.adapt.study.studying import study\n"
+        "from certimesh.adapt.studies.studying import study\n"
         "print(study('bars.toml', jobs=2).exit_status)\n"
     )
     done = subprocess.run([sys.executable, "script.py"], cwd=folder, capture_output=True, text=True)

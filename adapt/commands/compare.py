@@ -28,8 +28,8 @@ def command(
     problem: str, parameters: dict[str, float], as_json: bool, out: Path | None, **options: Any
 ) -> None:
     """Set estimators side by side on the same meshes. PROBLEM is a file or a bundled case."""
-    from ..comparison import compare
-    from ..comparison_report import prepare_folder, save, table_lines
+    from ..comparison.comparing import compare
+    from ..comparison.report import prepare_folder, save, table_lines
     from ..running import load
 
     loaded = load(problem, parameters)

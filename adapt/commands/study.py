@@ -13,7 +13,7 @@ import click
 def command(file: str, out: str | None, jobs: int | None, scheduler: str | None) -> None:
     """Run a grid of settings, and write one table and plots."""
     from ..cli import printable
-    from ..study.studying import study
+    from ..studies.studying import study
 
     def show(line: str) -> None:
         click.echo(printable(line), err=True)

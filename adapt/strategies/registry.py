@@ -29,10 +29,9 @@ _MARKED_SHARE = 0.35
 def strategy_for(choice: str | Strategy) -> Strategy:
     if callable(choice):
         return choice
-    name = choice.strip().casefold()
-    if name not in STRATEGIES:
-        raise InputError(f"strategy: none is named {choice!r}; {suggestion(name, STRATEGIES)}")
-    return STRATEGIES[name]
+    if choice not in STRATEGIES:
+        raise InputError(f"strategy: none is named {choice!r}; {suggestion(choice, STRATEGIES)}")
+    return STRATEGIES[choice]
 
 
 def next_mesh(strategy: Strategy, demand: Demand) -> Mesh:

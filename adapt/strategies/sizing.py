@@ -48,7 +48,7 @@ class Sizing:
         corners = mesh.triangles.ravel()
         # Weight per area, in the mean that keeps the error of each patch.
         densities = np.bincount(corners, np.repeat(self._errors, 3))
-        densities /= np.bincount(corners, np.repeat(self._areas**power, 3))
+        densities = densities / np.bincount(corners, np.repeat(self._areas**power, 3))
         weights = (densities[mesh.triangles] ** (1 / power)).mean(axis=1) * self._areas
         own = self._errors ** (1 / power)
         own[self.corners.triangles] *= _RING_WEIGHT ** (self.degree - 1)

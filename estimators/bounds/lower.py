@@ -42,7 +42,11 @@ class RicherSpace:
         trials = self.restraints.released(trials)
         flat = trials.reshape(len(trials), -1)
         energies, works = self.gaps.on_trials(self.space, trials)
-        energies += flat @ np.array([self._apply(trial).ravel() for trial in trials]).T
+        # Sums of squares: the work of the nodal forces would lose most digits on a slender part.
+        mesh = self.space.mesh
+        weights = mesh.whitening @ mesh.hooke * np.sqrt(mesh.areas)[:, None, None]
+        stresses = np.array([(weights @ self.space.strain(v, False)).ravel() for v in trials])
+        energies += stresses @ stresses.T
         sizes = np.sqrt(np.where(np.diag(energies) > 0, np.diag(energies), np.inf))
         works += flat @ self.residuals.reshape(len(self.residuals), -1).T
         works /= sizes[:, None]

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..estimators.bounds.errors import EPSILON, stress_norm
-from ..estimators.recovery.richer import QUARTERS
-from ..solver.arrays import Floats, Ints, chunks, cross, ranks_within, sum_by
-from ..solver.errors import InputError
-from ..solver.fem.polynomials import CORNERS, basis, degree_of, lattice, triangle_rule
-from ..solver.meshing.mesh import Mesh
-from ..solver.problem.expression import Expression
-from ..solver.problem.problem import Problem
-from ..solver.solution import Solution
-from .result import Record, Result
-from .running import run
+from ...estimators.bounds.errors import EPSILON, stress_norm
+from ...estimators.recovery.richer import QUARTERS
+from ...solver.arrays import Floats, Ints, chunks, cross, ranks_within, sum_by
+from ...solver.errors import InputError
+from ...solver.fem.polynomials import CORNERS, basis, degree_of, lattice, triangle_rule
+from ...solver.meshing.mesh import Mesh
+from ...solver.problem.expression import Expression
+from ...solver.problem.problem import Problem
+from ...solver.solution import Solution
+from ..result import Record, Result
+from ..running import run
 
 # The finer run aims at this share of the smallest error. Beside arcs it converges slowly.
 _REFERENCE_SHARE = 0.01

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..solver.errors import InputError
-from .cli import printable
-from .comparison_result import ComparedMesh, Comparison, Score
-from .wording import at_least, at_most, interval_text, percent
+from ...solver.errors import InputError
+from ..cli import printable
+from ..wording import at_least, at_most, interval_text, percent
+from .result import ComparedMesh, Comparison, Score
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

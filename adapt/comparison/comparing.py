@@ -10,25 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from ..estimators import registry
-from ..estimators.bounds.certificate import bound
-from ..estimators.bounds.figures import ratio
-from ..estimators.estimate import Estimator
-from ..estimators.registry import OwnEstimator
-from ..solver.errors import InputError, SolveError
-from ..solver.problem.expression import Expression
-from ..solver.problem.problem import Problem
-from ..solver.solution import Solution, solve
-from .comparison_result import ComparedMesh, Comparison, Score
-from .comparison_truth import (
+from ...estimators import registry
+from ...estimators.bounds.certificate import bound
+from ...estimators.bounds.figures import ratio
+from ...estimators.estimate import Estimator
+from ...estimators.registry import OwnEstimator
+from ...solver.errors import InputError, SolveError
+from ...solver.problem.expression import Expression
+from ...solver.problem.problem import Problem
+from ...solver.solution import Solution, solve
+from ..loop import Loop
+from ..result import Step
+from .result import ComparedMesh, Comparison, Score
+from .truth import (
     TrueError,
     error_from_energy,
     error_from_run,
     error_from_stress,
     finer_run,
 )
-from .loop import Loop
-from .result import Step
 
 DEFAULT_STEPS = 4
 _MOST_UNKNOWNS = 200_000

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from ..estimators.bounds.figures import Interval
-from .result import FORMAT, Result, _interval_dict, _plain
+from ...estimators.bounds.figures import Interval
+from ..result import FORMAT, Result, for_json, interval_dict
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Comparison:
         steps = [asdict(step) for step in self.steps]
         for plain, step in zip(steps, self.steps, strict=True):
             for name, score in step.estimators.items():
-                outputs = {key: _interval_dict(each) for key, each in score.outputs.items()}
+                outputs = {key: interval_dict(each) for key, each in score.outputs.items()}
                 plain["estimators"][name]["outputs"] = outputs
         reference = self.reference and self.reference.to_dict()
-        return _plain({"format": FORMAT, **vars(self), "steps": steps, "reference": reference})
+        return for_json({"format": FORMAT, **vars(self), "steps": steps, "reference": reference})
