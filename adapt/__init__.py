@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     from ..solver.problem.entries import Output as Output
     from ..solver.problem.entries import Region as Region
     from ..solver.problem.entries import Support as Support
+    from ..solver.problem.history import Time as Time
     from ..solver.problem.material import Material as Material
+    from ..solver.problem.problem import GeometryFile as GeometryFile
     from ..solver.problem.problem import Problem as Problem
     from ..solver.problem.shapes import Circle as Circle
     from ..solver.problem.shapes import Via as Via
@@ -54,7 +56,8 @@ _MODULES = {
     "..solver.errors": ("InputError", "MeshingError", "SolveError"),
     "..solver.problem.entries": ("Crack", "Hole", "Load", "Output", "Region", "Support"),
     "..solver.problem.material": ("Material",),
-    "..solver.problem.problem": ("Problem",),
+    "..solver.problem.history": ("Time",),
+    "..solver.problem.problem": ("GeometryFile", "Problem"),
     "..solver.problem.shapes": ("Circle", "Via"),
     "..solver.solution": ("Solution",),
     ".comparison.comparing": ("compare",),

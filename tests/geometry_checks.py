@@ -4,7 +4,8 @@ import numpy as np
 import shapely
 from certimesh.solver.geometry.build import build_domain
 from certimesh.solver.meshing.bisection import bisected
-from certimesh.solver.meshing.generate import first_mesh, fresh_mesh, refined
+from certimesh.solver.meshing.fresh import fresh_mesh
+from certimesh.solver.meshing.generate import first_mesh, refined
 from certimesh.solver.meshing.opening import open_mesh
 from certimesh.solver.problem.problem import Problem
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from certimesh.solver.fem.polynomials import basis, triangle_rule
 from certimesh.solver.geometry.build import build_domain
-from certimesh.solver.meshing.generate import first_mesh, fresh_mesh
+from certimesh.solver.meshing.fresh import fresh_mesh
+from certimesh.solver.meshing.generate import first_mesh
 from certimesh.solver.meshing.opening import open_mesh
 from certimesh.solver.model import Model
 from certimesh.solver.problem.expression import Expression

@@ -7,7 +7,8 @@ import pytest
 from certimesh.solver.errors import InputError, MeshingError
 from certimesh.solver.geometry.build import build_domain
 from certimesh.solver.meshing.bisection import bisected
-from certimesh.solver.meshing.generate import first_mesh, fresh_mesh, refined
+from certimesh.solver.meshing.fresh import fresh_mesh
+from certimesh.solver.meshing.generate import first_mesh, refined
 from certimesh.solver.meshing.given import given_mesh
 from certimesh.solver.meshing.opening import open_mesh
 from certimesh.solver.meshing.triangulation import skeleton

@@ -108,7 +108,7 @@ def test_a_corner_beyond_the_coordinates_is_named():
 
 def test_a_prediction_that_stalls_falls_back_to_marking(plate, monkeypatch):
     first = next(adapt.steps(plate, degree=2)).mesh.triangulation
-    monkeypatch.setattr("certimesh.adapt.strategies.optimal.graded_mesh", lambda *_: first)
+    monkeypatch.setattr("certimesh.adapt.strategies.optimal.mesh_for", lambda *_: first)
     assert adapt.run(plate, degree=2, tolerance=0.05).status == "certified"
 
 

@@ -1,15 +1,13 @@
 """A problem's domain, and the opening of a mesh, with no call to a mesher."""
 
-from collections.abc import Callable
-from types import FunctionType
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
 from ...solver.arrays import Floats, Ints
-from ...solver.geometry.build import build_domain
+from ...solver.geometry.build import domain_with
 from ...solver.geometry.domain import Domain
 from ...solver.meshing.mesh import Mesh
 from ...solver.meshing.mesher import MESHERS
@@ -22,18 +20,14 @@ from .arrays import Unsound
 
 def unmeshed_domain(problem: Problem) -> Domain:
     """That of `build_domain`, up to the numbering of its faces."""
-    return _rebound(
-        build_domain,
-        choose_mesher=lambda _: MESHERS[0],
-        fill=lambda _, vertices, segments: (None, None, segment_faces(vertices, segments)),
-    )(problem)
+    return domain_with(problem, MESHERS[0], segment_faces)
 
 
 def opened_as_it_is(closed: Triangulation) -> Mesh:
     def refuse(*_: object) -> NoReturn:
         raise Unsound("the saved mesh is too coarse beside an arc to keep out of its hole")
 
-    return _rebound(open_mesh, refined=refuse)(closed)
+    return open_mesh(closed, refuse)
 
 
 def segment_faces(vertices: Floats, segments: Ints) -> Ints:
@@ -55,9 +49,3 @@ def segment_faces(vertices: Floats, segments: Ints) -> Ints:
     line, polygon = shapely.STRtree(polygons).query(shapely.centroid(lines[loose]), "within")
     faces[loose[line]] = polygon[:, None] + 1
     return faces
-
-
-def _rebound(function: Callable[..., Any], **names: object) -> Callable[..., Any]:
-    """A copy of a function that sees `names` in place of its module's own."""
-    scope = function.__globals__ | names
-    return FunctionType(function.__code__, scope, argdefs=function.__defaults__)

@@ -3,13 +3,12 @@
 import numpy as np
 
 from ...solver.arrays import Flags, Floats
-from ...solver.meshing.graded import graded_mesh
 from ...solver.meshing.opening import open_mesh
 from ...solver.meshing.triangulation import Triangulation
 from .corners import singular_corners
 from .demand import Demand, OverBudget
 from .marking import bulk
-from .sizing import Sizing, sizes_for
+from .sizing import Sizing, mesh_for
 
 # Of a squared error: aim a little below the tolerance, and trust the law over only so long a way.
 _AIM = 0.94**2
@@ -53,13 +52,10 @@ def _within_budget(demand: Demand, sizings: list[Sizing], levels: Floats) -> Tri
     """The mesh of those levels, or else the best one that nearly fills the budget."""
     degree, budget = demand.degree, demand.max_unknowns
 
-    def made_for(scale: float) -> Triangulation:
-        return graded_mesh(demand.mesh.domain, sizes_for(sizings, scale * levels))
-
     # The unknowns are about degree^2 a triangle, and the triangles go as level^(-1 / (degree + 1)).
     foreseen = degree**2 * max(map(Sizing.triangles, sizings, levels))
     scale = max(foreseen / (0.95 * budget), 1.0) ** (degree + 1)
-    made = made_for(scale)
+    made = mesh_for(sizings, scale * levels)
     if scale == 1 and (degree + 2) ** 2 * len(made.triangles) <= budget:
         return made
     best, most = made, 0
@@ -72,7 +68,7 @@ def _within_budget(demand: Demand, sizings: list[Sizing], levels: Floats) -> Tri
         if most >= 0.93 * budget:
             break
         scale = max(scale * (unknowns / (0.97 * budget)) ** (degree + 1), 1.0)
-        made = made_for(scale)
+        made = mesh_for(sizings, scale * levels)
     tries = demand.memory.get("tries_at_budget", int(most > 1.1 * demand.mesh.unknowns(degree)))
     if not most or not tries:
         raise OverBudget

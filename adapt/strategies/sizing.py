@@ -11,11 +11,12 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...solver.arrays import Floats, length, ranks_within
+from ...solver.arrays import Floats, length, ranks_within, sum_by
+from ...solver.meshing.fresh import NO_CUTS, Cuts, fresh_mesh
 from ...solver.meshing.generate import TRIANGLES_PER_AREA
-from ...solver.meshing.graded import Cuts, Sizes
 from ...solver.meshing.mesh import Mesh
 from ...solver.meshing.topology import segment_sides
+from ...solver.meshing.triangulation import Triangulation
 from .corners import Corners
 from .demand import Goal
 
@@ -47,8 +48,8 @@ class Sizing:
         mesh, power = self.mesh, self.degree + 1
         corners = mesh.triangles.ravel()
         # Weight per area, in the mean that keeps the error of each patch.
-        densities = np.bincount(corners, np.repeat(self._errors, 3))
-        densities = densities / np.bincount(corners, np.repeat(self._areas**power, 3))
+        densities = sum_by(corners, np.repeat(self._errors, 3), len(mesh.vertices))
+        densities /= np.bincount(corners, np.repeat(self._areas**power, 3))
         weights = (densities[mesh.triangles] ** (1 / power)).mean(axis=1) * self._areas
         own = self._errors ** (1 / power)
         own[self.corners.triangles] *= _RING_WEIGHT ** (self.degree - 1)
@@ -97,7 +98,7 @@ class Sizing:
         )
 
 
-def sizes_for(sizings: list[Sizing], levels: Floats) -> Sizes:
+def mesh_for(sizings: list[Sizing], levels: Floats) -> Triangulation:
     """Everywhere the finest that any goal asks for."""
     pieces, tips, chords = (
         np.max([wish(sizing, level) for sizing, level in zip(sizings, levels, strict=True)], axis=0)
@@ -127,14 +128,14 @@ def sizes_for(sizings: list[Sizing], levels: Floats) -> Sizes:
         wanted[near] = np.maximum(wanted[near] * shrink, tip_areas[origins[corner]])
         return wanted
 
-    return Sizes(field, tip_areas, _arc_cuts(mesh, chords))
+    return fresh_mesh(mesh.domain, field, tip_areas, _arc_cuts(mesh, chords))
 
 
 def _arc_cuts(mesh: Mesh, chord_pieces: Floats) -> Cuts:
     """Vertices along each arc, as dense as each old chord asks for."""
     old = mesh.triangulation
     if not len(old.chords):
-        return np.empty(0, int), np.empty(0)
+        return NO_CUTS
     # A hole's chord has two triangles beside it, each with half of its gap.
     by_parent = np.cbrt(np.bincount(mesh.parents, chord_pieces**3, len(old.triangles)))
     sides = segment_sides(old.triangles, old.segments[old.chords])

@@ -1,8 +1,10 @@
 """From a problem to its domain, refusing every geometry that is not a sound part."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ..arrays import Flags, Ints
+from ..arrays import Flags, Floats, Ints
 from ..errors import InputError, MeshingError
 from ..meshing.mesher import choose_mesher
 from ..problem.problem import Problem
@@ -16,7 +18,12 @@ from .sketch import Sketch, sketch
 
 
 def build_domain(problem: Problem, mesher: str | None = None) -> Domain:
-    mesher = choose_mesher(mesher)
+    chosen = choose_mesher(mesher)
+    return domain_with(problem, chosen, lambda *graph: fill(chosen, *graph)[2])
+
+
+def domain_with(problem: Problem, mesher: str, sides_of: Callable[[Floats, Ints], Ints]) -> Domain:
+    """`sides_of` gives the faces to the left and right of a planar graph's segments."""
     plan = sketch(problem)
     check_polygons(plan)
     paths = named_paths(plan)
@@ -27,7 +34,7 @@ def build_domain(problem: Problem, mesher: str | None = None) -> Domain:
     loops = np.flatnonzero([curve.role != "crack" for curve in plan.curves])
     check_simple(plan, graph, loops)
     try:
-        _, _, sides = fill(mesher, graph.vertices, graph.segments)
+        sides = sides_of(graph.vertices, graph.segments)
     except MeshingError:
         raise InputError("regions: two edges run almost on top of each other; join them") from None
     inside = enclosing_loops(graph, sides, loops)

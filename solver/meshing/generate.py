@@ -1,4 +1,4 @@
-"""Quality meshes: the first one, a refined one, and a fresh one for a field of sizes."""
+"""Quality meshes: the first one, and a refined one."""
 
 from collections.abc import Callable
 from typing import NoReturn
@@ -22,7 +22,6 @@ TRIANGLES_PER_AREA = 1.56
 FIRST_TRIANGLES = 100
 MOST_TRIANGLES = 50_000_000
 MOST_UNASKED_VERTICES = 1_000_000
-_MOST_PASSES = 60
 _MOST_RETRIES = 12
 
 
@@ -45,26 +44,6 @@ def refined(old: Triangulation, largest_areas: Floats) -> Triangulation:
 def nearest_field(centroids: Floats, largest_areas: Floats) -> SizeField:
     tree = KDTree(centroids, balanced_tree=False, compact_nodes=False)
     return lambda points: largest_areas[tree.query(points)[1]]
-
-
-def fresh_mesh(domain: Domain, field: SizeField) -> Triangulation:
-    """A mesh that owes nothing to any earlier one."""
-    mesh = skeleton(domain)
-    at_vertices = np.r_[np.maximum(field(domain.vertices), smallest_area(domain)), np.inf]
-    # Grading down to a crack tip takes many passes, so do it while the mesh is still small.
-    for slack in (16.0, 4.0, 1.0):
-        for _ in range(_MOST_PASSES):
-            wanted = slack * np.maximum(field(mesh.centroids), smallest_area(domain))
-            # A steep field looks satisfied from the centroids, so ask at the singular points too.
-            at_corners = at_vertices[mesh.triangles.clip(max=len(domain.vertices))].min(axis=1)
-            wanted = np.minimum(wanted, np.maximum(slack * at_corners, mesh.areas / 4))
-            excess = mesh.areas / wanted
-            if slack > 1 and excess.max() <= 1:
-                break
-            mesh = _one_pass(mesh, np.maximum(wanted, mesh.areas / 16))
-            if slack < 16 and excess.max() <= 16:
-                break
-    return _checked(mesh)
 
 
 def _one_pass(old: Triangulation, largest_areas: Floats) -> Triangulation:

@@ -1,10 +1,11 @@
 """From the mesher's triangulation to the mesh: open the cracks, and keep out of the holes."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Ints, left_of, length
+from ..arrays import Floats, Ints, left_of, length
 from ..errors import MeshingError
 from .generate import refined
 from .mesh import Mesh
@@ -14,7 +15,9 @@ from .triangulation import Triangulation
 _MOST_HALVINGS = 8
 
 
-def open_mesh(closed: Triangulation) -> Mesh:
+def open_mesh(
+    closed: Triangulation, refine: Callable[[Triangulation, Floats], Triangulation] = refined
+) -> Mesh:
     for _ in range(_MOST_HALVINGS):
         sides = segment_sides(closed.triangles, closed.segments)
         tags = np.full(closed.triangles.size, -1)
@@ -36,7 +39,7 @@ def open_mesh(closed: Triangulation) -> Mesh:
         place = closed.domain.frame.place(closed.centroids[crushed[0]])
         largest_areas = np.full(len(closed.triangles), np.inf)
         largest_areas[crushed] = closed.areas[crushed] / 4
-        closed = refined(closed, largest_areas)
+        closed = refine(closed, largest_areas)
     raise MeshingError(f"the part is too thin beside the arc near {place}; widen it")
 
 

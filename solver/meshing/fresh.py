@@ -1,6 +1,6 @@
 """A mesh that owes nothing to any earlier one, made for given sizes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,29 +12,25 @@ from .topology import side_ends
 from .triangulation import Triangulation, connected, shut_segments, skeleton
 
 Cuts = tuple[Ints, Floats]
+NO_CUTS: Cuts = np.empty(0, int), np.empty(0)
 _MOST_PASSES = 60
 _LARGEST_SPLIT = 16
 _GOOD_SHAPE = 0.6
 
 
-@dataclass(frozen=True, eq=False)
-class Sizes:
-    """tip_areas: the largest area that may touch each of the domain's vertices, or infinity.
+def fresh_mesh(
+    domain: Domain, field: SizeField, tip_areas: Floats | None = None, arc_cuts: Cuts = NO_CUTS
+) -> Triangulation:
+    """tip_areas: the largest area that may touch each of the domain's vertices, if not the field's.
     arc_cuts: (segments, fractions) of vertices that the arcs must have."""
-
-    field: SizeField
-    tip_areas: Floats
-    arc_cuts: Cuts = (np.empty(0, int), np.empty(0))
-
-
-def graded_mesh(domain: Domain, sizes: Sizes) -> Triangulation:
-    tip_areas = np.maximum(sizes.tip_areas, 4 * smallest_area(domain))
+    tip_areas = field(domain.vertices) if tip_areas is None else tip_areas
+    tip_areas = np.maximum(tip_areas, 4 * smallest_area(domain))
     try:
-        start = _cut_skeleton(domain, _with_tip_cuts(domain, sizes.arc_cuts, tip_areas))
-        return _smoothed(_approached(start, sizes.field, tip_areas))
+        start = _cut_skeleton(domain, _with_tip_cuts(domain, arc_cuts, tip_areas))
+        return _smoothed(_approached(start, field, tip_areas))
     except MeshingError:
         # In a thin ligament the shorter chords of one arc can cross those of another.
-        return _approached(skeleton(domain), sizes.field, tip_areas)
+        return _approached(skeleton(domain), field, tip_areas)
 
 
 def _approached(mesh: Triangulation, field: SizeField, tip_areas: Floats) -> Triangulation:
