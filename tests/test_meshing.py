@@ -10,6 +10,7 @@ from certimesh.solver.meshing.bisection import bisected
 from certimesh.solver.meshing.fresh import fresh_mesh
 from certimesh.solver.meshing.generate import first_mesh, refined
 from certimesh.solver.meshing.given import given_mesh
+from certimesh.solver.meshing.mesher import SMALLEST_ANGLE
 from certimesh.solver.meshing.opening import open_mesh
 from certimesh.solver.meshing.triangulation import skeleton
 from geometry_checks import (
@@ -127,7 +128,7 @@ def test_an_arc_may_end_in_a_one_degree_corner(mesher):
 )
 def test_a_ligament_of_a_ten_thousandth(mesher, holes):
     mesh = mesh_of(part(UNIT, holes=holes), mesher)
-    assert smallest_angle(mesh.triangulation) > 25
+    assert smallest_angle(mesh.triangulation) > SMALLEST_ANGLE - 5
     narrowest = mesh.triangulation.centroids[mesh.triangulation.areas.argmin()]
     for refine in REFINEMENTS:
         check_mesh(open_mesh(refine(mesh.triangulation, narrowest)))
@@ -166,7 +167,7 @@ def test_bisection_is_nested_and_triangle_can_go_on_from_it(mesher):
     assert np.sort(fine.areas) == pytest.approx(np.repeat(np.sort(coarse.areas) / 4, 4))
     assert coarse.is_delaunay()
     assert not fine.is_delaunay()
-    assert smallest_angle(open_mesh(refined(fine, fine.areas / 2))) > 29.99
+    assert smallest_angle(open_mesh(refined(fine, fine.areas / 2))) > SMALLEST_ANGLE - 0.01
 
 
 def test_hopeless_requests_are_refused(mesher):

@@ -122,6 +122,15 @@ def nudge(name, index, by):
     return change
 
 
+def nudge_free_node(name, field, by):
+    """The supports hold ux at zero, so the node that moves most in x is not on one."""
+
+    def change(arrays):
+        arrays[name][field, np.abs(arrays["displacements"][0, :, 0]).argmax(), 1] += by
+
+    return change
+
+
 def swap(name, function):
     return lambda arrays: arrays.update({name: function(arrays[name])})
 
@@ -153,8 +162,8 @@ FORGERIES = [
     ("error: at most", {"problem": ("thickness = 0.5", "thickness = 0.51")}),
     ("miss the support", {"problem": ("uy = -0.01", "uy = -0.011")}),
     ("off its corner", {"problem": ("0.7,", "0.7000001,")}),
-    ("not in equilibrium", {"arrays": nudge("displacements", (0, -1, 1), 1e-5)}),
-    ("not in equilibrium", {"arrays": nudge("adjoints", (1, -1, 1), 1e-2)}),
+    ("not in equilibrium", {"arrays": nudge_free_node("displacements", 0, 1e-5)}),
+    ("not in equilibrium", {"arrays": nudge_free_node("adjoints", 1, 1e-2)}),
     ("not in equilibrium", {"arrays": swap("corrections", lambda values: 0.99 * values)}),
     ("displacements miss the support", {"arrays": nudge("displacements", 0, 1e-3)}),
     ("adjoints miss the support", {"arrays": swap("adjoints", np.zeros_like)}),

@@ -33,7 +33,8 @@ def optimal(demand: Demand) -> Triangulation | Flags:
         return bulk(demand)
     aim = memory.get("aim", _AIM)
     reduction = excess / aim
-    if reduction > _LONGEST_STRIDE:
+    # A mesh that was itself predicted has resolved its corners, and can be trusted further.
+    if reduction > _LONGEST_STRIDE * (2 if "expected" in memory else 1):
         # Meshes on the way are thrown away, so they stay as coarse as the last stride allows.
         reduction = float(np.clip(reduction / _LAST_STRIDE, 9, _LONGEST_STRIDE))
     memory.update(expected=excess / reduction, excess=excess)

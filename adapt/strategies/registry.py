@@ -22,7 +22,7 @@ STRATEGIES: dict[str, Strategy] = {
     "uniform": uniform,
     "bisection": bisection,
 }
-# A marked triangle is replaced by about four.
+# A marked triangle is replaced by about four; by more on an arc, or its chord might stay whole.
 _MARKED_SHARE = 0.35
 
 
@@ -45,7 +45,9 @@ def next_mesh(strategy: Strategy, demand: Demand) -> Mesh:
                 f" triangle, but returned the shape {values.shape}"
             )
         if values.dtype == bool:
-            values = np.where(values, _MARKED_SHARE * mesh.areas, np.inf)
+            on_arc = np.r_[mesh.domain.pieces.curved, False][mesh.side_segments].any(axis=1)
+            shares = np.where(on_arc, _MARKED_SHARE / 2, _MARKED_SHARE)
+            values = np.where(values, shares * mesh.areas, np.inf)
         largest = np.full(len(old.triangles), np.inf)
         np.minimum.at(largest, mesh.parents, values)
         if (old.areas / largest).sum() * demand.degree**2 > demand.max_unknowns:

@@ -21,10 +21,13 @@ from .corners import Corners
 from .demand import Goal
 
 _MOST_COARSENING = 8.0
-# Both were tuned on the bundled cases. The triangles that replace one at a singular vertex are
-# mostly smooth ones, with less error; and those at the very tip are dearer to improve than others.
-_RING_WEIGHT = 0.8
-_TIP_LEVEL = 3.0
+# These were tuned on the bundled cases. The triangles that replace one at a singular vertex are
+# mostly smooth ones, with less error; those at the very tip are dearer to improve than others; and
+# the uneven shapes of a new mesh cost more, the higher the degree.
+_RING_WEIGHT = 0.75
+_GRADED_LEVEL = 0.5
+_TIP_LEVEL = 6.0
+_SHAPE_COST = 0.1
 # Each new chord brings about this many triangles, which grade from it into the part.
 _TRIANGLES_PER_CHORD = 4.0
 
@@ -87,7 +90,9 @@ class Sizing:
         at_corners = pieces[self.corners.triangles]
         graded = np.maximum(at_corners - 1, 0) @ ((self.degree + 1) / self.corners.orders - 1)
         chords = self.chord_pieces(level).sum() * _TRIANGLES_PER_CHORD
-        error += level * (graded + chords * self.degree / 2)
+        error *= 1 + _SHAPE_COST * (self.degree - 1) ** 2
+        error += np.minimum(self._errors[self.corners.triangles], _TIP_LEVEL * level).sum()
+        error += level * (_GRADED_LEVEL * graded + chords * self.degree / 2)
         return float(pieces.sum() + graded + chords), float(error)
 
     def tip_pieces(self, level: float) -> Floats:

@@ -16,7 +16,7 @@ from .tractions import Balancer, unbalanced_body_force
 _MOST_STEPS = 60
 _HIGHEST_DEGREE = 7
 _FEW_TRIANGLES = 4000
-_RULING_SHARE = 0.4
+_RULING_SHARE = 0.3
 
 
 class Equilibrator:

@@ -8,9 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...solver.arrays import Floats, inverted, transposed
+from ...solver.arrays import Floats, chunks, inverted, transposed
 from ...solver.fem.polynomials import padded
 from ...solver.meshing.mesh import Mesh
+from ...solver.threads import in_parallel
 from .reference import reference
 
 
@@ -35,8 +36,15 @@ class Lifting:
     def inner_flexibility(self) -> Floats:
         """(triangles, inner, inner): the inverse of the inner modes' energy products."""
         inner, count = self.reference.inner, len(self.metrics)
-        energies = self.metrics.reshape(-1, 9) @ products(inner, inner)
-        return inverted(energies.reshape(count, len(inner), len(inner)))
+        size, energies = len(inner), products(inner, inner)
+        result = np.empty((count, size, size))
+
+        def fill(part: slice) -> None:
+            flat = self.metrics[part].reshape(-1, 9) @ energies
+            result[part] = inverted(flat.reshape(len(flat), size, size))
+
+        in_parallel(fill, chunks(count, 4 * size**2))
+        return result
 
     def carrying(self, tractions: Floats, body: Floats | None = None) -> Floats:
         """Some reference stress with (triangles, 3, 2, degree + 1) tractions on the sides, and in

@@ -14,7 +14,8 @@ from ..arrays import Floats, Ints
 from ..errors import InputError, MeshingError
 
 MESHERS = ("triangle", "meshpy")
-SMALLEST_ANGLE = 30
+# At 30 degrees the sizes may grow only so slowly that degree 4 needs half as many unknowns again.
+SMALLEST_ANGLE = 26
 # Triangle gives the markers 0 and 1 meanings of its own.
 _FIRST_MARKER = 2
 

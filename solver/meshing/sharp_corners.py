@@ -1,8 +1,8 @@
 """Refinement that leaves the tips of sharp corners alone until it needs them.
 
-Triangle spares the thin triangles across a corner of under 30 degrees only in the call that made
-them. The next call cuts them, so the tip would halve with every refinement anywhere in the part,
-until Triangle ran out of digits and ended the process. They are kept out of its sight instead.
+Triangle spares the thin triangles across a sharp corner only in the call that made them. The next
+call cuts them, so the tip would halve with every refinement anywhere in the part, until Triangle
+ran out of digits and ended the process. They are kept out of its sight instead.
 """
 
 import numpy as np
