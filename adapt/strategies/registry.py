@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...solver.arrays import Flags, Floats
 from ...solver.errors import InputError
 from ...solver.meshing.generate import refined
 from ...solver.meshing.mesh import Mesh
 from ...solver.meshing.opening import open_mesh
+from ...solver.meshing.topology import segment_sides
 from ...solver.meshing.triangulation import Triangulation
 from ...solver.problem.entry import suggestion
 from .demand import Demand, OverBudget, Strategy
@@ -22,8 +24,9 @@ STRATEGIES: dict[str, Strategy] = {
     "uniform": uniform,
     "bisection": bisection,
 }
-# A marked triangle is replaced by about four; by more on an arc, or its chord might stay whole.
+# A marked triangle is replaced by about four.
 _MARKED_SHARE = 0.35
+_MOST_PASSES = 4
 
 
 def strategy_for(choice: str | Strategy) -> Strategy:
@@ -35,25 +38,39 @@ def strategy_for(choice: str | Strategy) -> Strategy:
 
 
 def next_mesh(strategy: Strategy, demand: Demand) -> Mesh:
-    answer, mesh = strategy(demand), demand.mesh
-    if not isinstance(answer, Triangulation):
-        values: NDArray[Any] = np.asarray(answer)
-        old = mesh.triangulation
-        if values.shape != mesh.areas.shape or not (values.dtype == bool or (values > 0).all()):
-            raise InputError(
-                f"strategy: it must return {len(mesh.areas)} flags or positive areas, one for each"
-                f" triangle, but returned the shape {values.shape}"
-            )
-        if values.dtype == bool:
-            on_arc = np.r_[mesh.domain.pieces.curved, False][mesh.side_segments].any(axis=1)
-            shares = np.where(on_arc, _MARKED_SHARE / 2, _MARKED_SHARE)
-            values = np.where(values, shares * mesh.areas, np.inf)
-        largest = np.full(len(old.triangles), np.inf)
-        np.minimum.at(largest, mesh.parents, values)
-        if (old.areas / largest).sum() * demand.degree**2 > demand.max_unknowns:
-            raise OverBudget
-        answer = refined(old, largest)
-    new = open_mesh(answer)
+    answer = strategy(demand)
+    new = open_mesh(answer if isinstance(answer, Triangulation) else _refined_by(answer, demand))
     if new.unknowns(demand.degree) > demand.max_unknowns:
         raise OverBudget
+    return new
+
+
+def _refined_by(answer: Flags | Floats, demand: Demand) -> Triangulation:
+    values: NDArray[Any] = np.asarray(answer)
+    mesh, old = demand.mesh, demand.mesh.triangulation
+    if values.shape != mesh.areas.shape or not (values.dtype == bool or (values > 0).all()):
+        raise InputError(
+            f"strategy: it must return {len(mesh.areas)} flags or positive areas, one for each"
+            f" triangle, but returned the shape {values.shape}"
+        )
+    if values.dtype == bool:
+        values = np.where(values, _MARKED_SHARE * mesh.areas, np.inf)
+    largest = np.full(len(old.triangles), np.inf)
+    np.minimum.at(largest, mesh.parents, values)
+    if (old.areas / largest).sum() * demand.degree**2 > demand.max_unknowns:
+        raise OverBudget
+    new = refined(old, largest)
+    if not len(old.chords):
+        return new
+    # The error of a triangle on an arc may lie in its gap, which only a shorter chord can mend.
+    chords = old.segments[old.chords]
+    sides = segment_sides(old.triangles, chords)
+    chords = chords[np.r_[largest < old.areas / 2, False][sides // 3].any(axis=1)]
+    for _ in range(_MOST_PASSES if len(chords) else 0):
+        whole = np.setdiff1d(segment_sides(new.triangles, chords) // 3, -1)
+        if not len(whole):
+            break
+        largest = np.full(len(new.triangles), np.inf)
+        largest[whole] = new.areas[whole] / 2
+        new = refined(new, largest)
     return new

@@ -14,7 +14,7 @@ from .sharpening import Sharpener
 from .tractions import Balancer, unbalanced_body_force
 
 _MOST_STEPS = 60
-_HIGHEST_DEGREE = 7
+_HIGHEST_DEGREE = 8
 _FEW_TRIANGLES = 4000
 _RULING_SHARE = 0.3
 

@@ -54,6 +54,8 @@ def segment_sides(triangles: Ints, segments: Ints) -> Ints:
     on_segment = np.zeros(max(triangles.max(), segments.max()) + 1, bool)
     on_segment[segments] = True
     candidates = np.flatnonzero(on_segment[start] & on_segment[end])
+    if not len(candidates):
+        return np.full(segments.shape, -1)
     keys = pair_key(start[candidates], end[candidates])
     order = np.argsort(keys)
     wanted = pair_key(segments, segments[:, ::-1])
