@@ -25,6 +25,21 @@ def verdict(bounds: Bounds, targets: list[Target]) -> Stop | None:
     return Stop("estimated", "the tolerance is met, but only by an estimate")
 
 
+def _out_of_reach(target: Target, bounds: Bounds) -> str:
+    subject = "the stress" if target.output is None else f"the output {target.output.name!r}"
+    if target.seems_zero(bounds):
+        return (
+            f"{subject} seems to be zero, and no relative tolerance can be met on zero; give an"
+            " absolute one with --atol"
+        )
+    if target.limits:
+        return f"{subject} lies within round-off of its limit, so no mesh can decide it"
+    return (
+        f"{subject} is known as well as round-off allows; ask for a wider tolerance, or take any"
+        " large rigid motion out of the supports"
+    )
+
+
 @dataclass
 class Progress:
     """The sizes of the figures that the targets are about, step by step."""
@@ -34,13 +49,10 @@ class Progress:
     def stop(self, assessment: Assessment, targets: list[Target]) -> Stop | None:
         bounds = assessment.bounds
         missed = [target for target in targets if not target.is_met(bounds)]
-        if missed and all(target.seems_zero(bounds) for target in missed):
-            names = ", ".join(repr(target.output.name) for target in missed if target.output)
-            return Stop(
-                "stalled",
-                f"the output {names} seems to be zero, and no relative tolerance can be met on"
-                " zero; give an absolute one with --atol",
-            )
+        if missed and all(
+            each.seems_zero(bounds) or each.is_at_round_off(bounds) for each in missed
+        ):
+            return Stop("stalled", "; ".join(_out_of_reach(each, bounds) for each in missed))
         goals, mesh = [target.goal(bounds) for target in targets], assessment.solution.mesh
         finest = mesh.areas < _FINEST * smallest_area(mesh.domain)
         for goal in goals:

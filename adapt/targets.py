@@ -13,6 +13,8 @@ from .strategies.demand import Goal
 DEFAULT_TOLERANCE = 0.01
 # An output that is this small a share of what its adjoint could make of it is taken for zero.
 _AS_GOOD_AS_ZERO = 1e-7
+# An error bound that is only round-off stays below about this share of the worst round-off.
+_USUAL_ROUND_OFF = 1 / 16
 
 
 def judged(interval: Interval, output: Output) -> Interval:
@@ -48,13 +50,26 @@ class Target:
             return True
         return interval.half_width <= max(self.tolerance * interval.smallest, self.atol)
 
+    def is_at_round_off(self, bounds: Bounds) -> bool:
+        """Whether the bound is mostly round-off, and that alone is more than is allowed."""
+        if bounds.doubts:
+            # The floor then holds quadrature that has not converged, and a finer mesh mends that.
+            return False
+        if self.output is None:
+            return bounds.error.upper <= _USUAL_ROUND_OFF * bounds.floor
+        found = bounds.outputs[self.output.name]
+        return found.floor >= max(found.interval.half_width / 2, self.goal(bounds).allowed)
+
     def seems_zero(self, bounds: Bounds) -> bool:
         """Whether a relative tolerance has nothing to be relative to."""
-        if self.output is None or self.atol or self.limits or self.is_met(bounds):
+        if self.atol or self.limits or self.is_met(bounds):
             return False
+        if self.output is None:
+            is_tiny = bounds.error.upper <= _AS_GOOD_AS_ZERO * bounds.reach
+            return bounds.error.relative == math.inf and is_tiny
         found = bounds.outputs[self.output.name]
         is_tiny = found.interval.half_width <= _AS_GOOD_AS_ZERO * found.reach
-        return found.interval.smallest == 0 and is_tiny
+        return found.interval.smallest == 0 and (is_tiny or self.is_at_round_off(bounds))
 
     def goal(self, bounds: Bounds) -> Goal:
         """What the sum of the contributions should come down to."""

@@ -22,11 +22,15 @@ _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 
 @dataclass(frozen=True)
 class Defects:
-    """Each in the units of the energy norm: the root of the sum of force^2 / stiffness."""
+    """Each in the units of the energy norm: the root of the sum of force^2 / stiffness.
+
+    own: the most that the checker's own arithmetic can add to them.
+    """
 
     divergence: float
     jumps: float
     boundary: float
+    own: float
 
     @property
     def total(self) -> float:
@@ -34,7 +38,7 @@ class Defects:
 
     def fault(self, error: float, round_off: float) -> str | None:
         """What is wrong, unless the defects are negligible beside the error that is claimed."""
-        if self.total <= NEGLIGIBLE * error + round_off:
+        if self.total <= NEGLIGIBLE * error + round_off + self.own:
             return None
         names = {
             "its divergence misses the body force": self.divergence,
@@ -48,9 +52,9 @@ class Defects:
 
 
 @cache
-def _samplers(degree: int) -> tuple[Floats, Floats, Floats]:
+def _samplers(degree: int) -> tuple[Floats, Floats, Floats, float]:
     """Nodes of a part; and from values there, the slopes (2, points, nodes) at inner points and the
-    values (3 sides, points, nodes) along the sides."""
+    values (3 sides, points, nodes) along the sides; and a slope's round-off, for values of one."""
     powers = np.array([(i, j) for j in range(degree + 1) for i in range(degree + 1 - j)])
     nodes = powers / degree
 
@@ -65,7 +69,8 @@ def _samplers(degree: int) -> tuple[Floats, Floats, Floats]:
     ]
     along = line_rule(2 * degree)[0][:, None]
     sides = _CORNERS[:, None] * (1 - along) + np.roll(_CORNERS, -1, axis=0)[:, None] * along
-    return nodes, np.array(slopes) @ fit, monomials(sides, powers) @ fit
+    round_off = float(np.finfo(float).eps * (np.abs(slopes) @ np.abs(fit)).sum(axis=-1).max())
+    return nodes, np.array(slopes) @ fit, monomials(sides, powers) @ fit, round_off
 
 
 def _in_whole(points: Floats) -> Floats:
@@ -90,7 +95,7 @@ def defects(restraints: Restraints, loads: Loads, stress: Floats, correction: Fl
     mesh = restraints.space.mesh
     degree = max(degree_of(correction), degree_of(stress), degree_of(loads.body) + 1)
     degree = max(degree, loads.tractions.shape[2] - 1)
-    nodes, slopes, along = _samplers(degree)
+    nodes, slopes, along, round_off = _samplers(degree)
     inside, inside_weights = triangle_rule(2 * degree - 2)
     fractions, weights = line_rule(2 * degree)
     softness = 1 / mesh.domain.softest[mesh.faces]
@@ -127,7 +132,8 @@ def defects(restraints: Restraints, loads: Loads, stress: Floats, correction: Fl
     miss = sides[mesh.boundary_sides] - given
     miss -= restraints.projectors @ miss
     boundary = (miss**2 @ weights).sum(axis=1) @ softness[mesh.boundary_sides // 3]
-    return Defects(*np.sqrt([divergence, jumps, boundary]))
+    own_squared = round_off**2 * np.einsum("tcn,tcn->t", stress, stress) * mesh.diameters**2
+    return Defects(*np.sqrt([divergence, jumps, boundary, own_squared @ softness]))
 
 
 def _part_edges(mesh: Mesh, triangles: slice) -> tuple[Floats, Floats]:

@@ -58,7 +58,7 @@ class Model:
         """Refuse what has no finite answer, before any work is spent on it."""
         # A high degree compares overlapping supports at many points.
         restraints = self.restraints(mesh, 4)
-        check_pins(mesh, restraints.motions, restraints.edges, restraints.directions)
+        check_pins(mesh, restraints.motions, self.constraints)
         for case in self.cases(self.quantities):
             restraints.lifting(case)
             if restraints.motions:

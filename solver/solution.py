@@ -8,18 +8,15 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats
-from .errors import SolveError
 from .fem.space import Space
 from .fem.system import System
+from .loading.equilibrium import equilibrium
 from .loading.loads import Loads
 from .loading.restraints import Restraints
 from .loading.rigid import pinned
 from .loading.terms import LoadCase
 from .meshing.mesh import Mesh
 from .model import Model
-
-_SETTLED = 1e-8
-_MOST_REFINEMENTS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,37 +116,6 @@ def _fields(system: System, cases: Sequence[LoadCase], stress_degree: int) -> tu
         return ()
     loads = [case.discretised(system.space.mesh, stress_degree) for case in cases]
     liftings = np.array([system.restraints.lifting(case) for case in cases])
-    displacements = equilibrium(system, loads, liftings)
+    forces = np.array([each.forces(system.space) for each in loads])
+    displacements = equilibrium(system, forces, liftings)
     return tuple(map(Field.of, [system.space] * len(cases), cases, loads, displacements))
-
-
-def equilibrium(system: System, loads: Sequence[Loads], liftings: Floats) -> Floats:
-    """(cases, nodes, 2) displacements that keep the liftings' values on the supports.
-
-    Equilibration needs residuals at round-off. They are taken from the stresses, which lose fewer
-    digits than the stiffness matrix, and solved for again until nothing is left.
-    """
-    space, displacements = system.space, liftings.copy()
-    forces = np.array([case.forces(space) for case in loads])
-    energies = np.zeros(len(loads))
-    for _ in range(_MOST_REFINEMENTS):
-        inner = [space.forces(space.stress(u)) if u.any() else u for u in displacements]
-        residuals = forces - inner
-        steps = system.solve(residuals)
-        displacements += steps
-        changes = np.abs(np.einsum("cnk,cnk->c", steps, residuals))
-        if not np.isfinite(changes).all():
-            break
-        energies = np.maximum(energies, changes)
-        if (changes <= _SETTLED**2 * energies).all():
-            return displacements
-    # Prescribed displacements may be nearly rigid, and leave nothing but round-off to solve for.
-    stiffest = space.mesh.domain.hooke.max()
-    if (
-        changes <= (1e3 * np.finfo(float).eps) ** 2 * stiffest * (displacements**2).sum((1, 2))
-    ).all():
-        return displacements
-    raise SolveError(
-        "the equations are too ill-conditioned for double precision; the part is too slender,"
-        " too nearly incompressible, or its stiffnesses lie too far apart"
-    )

@@ -22,6 +22,8 @@ class Bounds:
     """contributions_squared: (triangles,), adding up to error.upper^2.
     gaps_squared: the share of those between arcs and chords.
     doubts: why the figures are only estimates. fault: the checker's objection.
+    floor: the round-off in the error's norm, which no finer mesh lowers.
+    reach: the energy norm of the stress that the temperature would cause in a part held all over.
     """
 
     error: ErrorBounds
@@ -33,6 +35,8 @@ class Bounds:
     checked: bool
     fault: str | None = None
     trials: Trials | None = None
+    floor: float = 0.0
+    reach: float = 0.0
 
     @property
     def guaranteed(self) -> bool:
@@ -51,8 +55,11 @@ def bound(
     """lower: whether to find lower bounds, or the trials to take them from.
     narrow: spend more on the lower bounds, since outputs must meet a tolerance.
     """
-    errors, fault, trials = Errors.of(solution, estimate), None, None
     is_strict = estimate.corrections is not None
+    if check and estimate.corrections is not None:
+        # Only the stress is checked, so no other word of the estimator may enter a proof.
+        estimate = Estimate.strict(solution, estimate.corrections)
+    errors, fault, trials = Errors.of(solution, estimate), None, None
     if check and is_strict:
         errors, fault = errors.checked()
     if isinstance(lower, Trials):
@@ -64,6 +71,8 @@ def bound(
         worth_it *= squared / np.maximum(np.diag(errors.upper), np.finfo(float).tiny)
         gram, trials = lower_gram(solution, worth_it, narrow)
         errors = replace(errors, lower=gram)
+    if check and is_strict:
+        fault = fault or errors.contradiction()
     error, strain_energy = energy_bounds(errors)
     thickness = solution.mesh.domain.problem.thickness
     return Bounds(
@@ -76,4 +85,6 @@ def bound(
         check and is_strict,
         fault,
         trials,
+        float(errors.round_off[0] * thickness**0.5),
+        float(errors.prestresses[0] * thickness**0.5),
     )

@@ -24,17 +24,28 @@ def energy_bounds(errors: Errors) -> tuple[ErrorBounds, Interval]:
     reach = max(reach, upper)
     low, high = _squared_norm_range(errors)
     size, noise = errors.sizes[0], errors.round_off[0]
-    low = max(low, max(size - upper, 0) ** 2) - 2 * noise * (size + noise)
-    high = min(high, (size + reach) ** 2) + 2 * noise * (size + noise)
+    floor = 2 * noise * (size + noise) + 2 * _unsure_work(errors)
+    low = max(low, max(size - upper, 0) ** 2) - floor
+    high = min(high, (size + reach) ** 2) + floor
     # In plane strain, a temperature also stores energy across the plane, whatever the mesh.
-    across = temperature_moments(solution.mesh)[1] @ [law.across_energy for law in domain.laws]
-    low, high = max(low, 0) + float(across), high + float(across)
-    is_stress_free = max(size, upper) <= noise
-    relative = 0.0 if is_stress_free else ratio(upper, np.sqrt(low))
+    moments, moduli = temperature_moments(solution.mesh), [law.across_energy for law in domain.laws]
+    across, unsure = (float(each @ moduli) for each in (moments.second, moments.unsure_second))
+    unsure += 64 * domain.frame.noise * across
+    low, high = max(low, 0) + max(across - unsure, 0), high + across + unsure
+    relative = 0.0 if errors.is_stress_free else ratio(upper, np.sqrt(low))
     thickness = domain.problem.thickness
     error = ErrorBounds(*map(float, (lower * thickness**0.5, upper * thickness**0.5, relative)))
     computed, low, high = (float(thickness * each / 2) for each in (size**2 + across, low, high))
     return error, Interval(computed, low, high)
+
+
+def _unsure_work(errors: Errors) -> float:
+    """Of the forces that may be missing, on the displacement that the forces cause."""
+    solution, imposed = errors.solution, errors.solution.model.imposed
+    moved = solution.fields[0].displacement
+    if imposed is not None:
+        moved = moved - solution.fields[solution.index(imposed)].displacement
+    return float(errors.noise.forces[0] * length(moved).max())
 
 
 def _squared_norm_range(errors: Errors) -> tuple[float, float]:
@@ -63,5 +74,4 @@ def _squared_norm_range(errors: Errors) -> tuple[float, float]:
     known = stress_norm(solution.mesh, stress) ** 2 + 2 * np.vdot(residual, displacement)
     known += weights @ (errors.gaps.stresses + 2 * errors.gaps.residuals) @ weights
     shift = errors.chords.energy_shift(weights)
-    shift += 2 * total.loads.unsure * length(displacement).max()
     return low + known + least**2 - shift, high + known + most**2 + shift

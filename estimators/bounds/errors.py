@@ -19,13 +19,13 @@ from ...solver.fem.polynomials import degree_of
 from ...solver.loading.lenses import inner_arcs, lenses_along
 from ...solver.meshing.mesh import Mesh
 from ...solver.solution import Solution
-from ..checker import Defects, defects
+from ..checker import NEGLIGIBLE, Defects, defects
 from ..estimate import Estimate
 from .chords import ChordGuess
 from .gaps import GapTerms
+from .noise import EPSILON as EPSILON
+from .noise import Noise, is_stress_free
 from .supports import SupportMisfit, support_misfit
-
-EPSILON = float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,6 @@ class Errors:
     """Arrays run over the fields. Everything is for unit thickness.
 
     sizes: the energy norms of the finite element stresses.
-    round_off: the energy norm of rounding each nodal displacement in its last few digits.
     """
 
     solution: Solution
@@ -43,7 +42,7 @@ class Errors:
     remainders: Floats
     misfit: SupportMisfit
     sizes: Floats
-    round_off: Floats
+    noise: Noise
 
     @staticmethod
     def of(solution: Solution, estimate: Estimate) -> "Errors":
@@ -57,8 +56,25 @@ class Errors:
         misfit = support_misfit(solution, degree)
         sizes = np.array([stress_norm(solution.mesh, field.stress) for field in solution.fields])
         sizes = np.sqrt(sizes**2 + np.diag(gaps.stresses))
-        round_off = _round_off(solution, sizes)
-        return Errors(solution, estimate, upper, 0 * upper, remainders, misfit, sizes, round_off)
+        noise = Noise.of(solution, sizes)
+        return Errors(solution, estimate, upper, 0 * upper, remainders, misfit, sizes, noise)
+
+    @cached_property
+    def round_off(self) -> Floats:
+        """The energy norm of what rounding and quadrature leave uncertain in each field."""
+        return self.noise.norms + [field.loads.unsure_prestress for field in self.solution.fields]
+
+    @cached_property
+    def prestresses(self) -> Floats:
+        """Their energy norms."""
+        mesh = self.solution.mesh
+        return np.array([stress_norm(mesh, each.loads.prestress) for each in self.solution.fields])
+
+    @property
+    def is_stress_free(self) -> bool:
+        """Whether the first field has neither stress nor error beyond round-off."""
+        size = np.max([self.sizes[0], self.norms[0], self.misfit.norm])
+        return is_stress_free(self.solution, size, self.round_off[0], self.prestresses[0])
 
     @property
     def gaps(self) -> GapTerms:
@@ -128,46 +144,40 @@ class Errors:
         return known[Errors.residual, field]
 
     def unsure_work(self, loaded: int, moved: int) -> float:
-        """What quadrature may miss of the work of one field's loads on another's displacement."""
-        fields = self.solution.fields
-        unsure = fields[loaded].loads.unsure
-        return unsure and unsure * float(length(fields[moved].displacement).max())
+        """What is uncertain in the work of one field's loads on another's displacement."""
+        field, unsure = self.solution.fields[moved], self.noise.forces[loaded]
+        work = unsure and unsure * float(length(field.displacement).max())
+        # Of the strain, `round_off` covers only the part that makes stress.
+        prestress = self.solution.fields[loaded].loads.unsure_prestress
+        return float(work + prestress * self.prestresses[moved])
 
     def reaction_work(self, index: int) -> float:
         """Of a field's admissible reactions, on the misfit."""
         corrections = self.estimate.corrections
         correction = None if corrections is None else corrections[index]
-        return self.misfit.work(self.solution, self.solution.fields[index], correction)
+        return self.misfit.work(self.solution.mesh, self.solution.fields[index], correction)
 
     def checked(self) -> tuple["Errors", str | None]:
         """With the defects of equilibrium among the remainders; and the checker's objection."""
         assert self.estimate.corrections is not None
-        solution, domain = self.solution, self.solution.mesh.domain
+        solution = self.solution
         found = [
             defects(solution.restraints, field.loads, field.stress, correction)
             for field, correction in zip(solution.fields, self.estimate.corrections, strict=True)
         ]
-        # The checker weighs a force by the softest response, but round-off comes from the stiffest.
-        spread = np.sqrt((domain.hooke.max(axis=(1, 2)) / domain.softest).max())
-        noise = spread * self.round_off
-        if solution.restraints.motions:
-            # On a free body, nothing can balance what quadrature has missed.
-            unsure = np.array([field.loads.unsure for field in solution.fields])
-            noise = noise + unsure / np.sqrt(domain.softest.min())
-        faults = map(Defects.fault, found, np.sqrt(np.diag(self.upper)), noise)
+        faults = map(Defects.fault, found, np.sqrt(np.diag(self.upper)), self.noise.defects)
         remainders = self.remainders + [each.total for each in found]
         return replace(self, remainders=remainders), next(filter(None, faults), None)
+
+    def contradiction(self) -> str | None:
+        """Defects that are small one by one can add up, and the lower bounds would show that."""
+        lower = np.sqrt(np.diag(self.lower))
+        if (lower <= (1 + NEGLIGIBLE) * self.norms + self.noise.defects).all():
+            return None
+        return "a lower bound of the error exceeds its upper bound"
 
 
 def stress_norm(mesh: Mesh, stress: Floats) -> float:
     """The energy norm of a (triangles, 3, n) stress."""
     scaled = mesh.whitening @ stress
     return float(np.sqrt(np.einsum("tab,tab->t", scaled, scaled) @ mesh.areas))
-
-
-def _round_off(solution: Solution, sizes: Floats) -> Floats:
-    mesh, space = solution.mesh, solution.space
-    stiffness = mesh.domain.hooke.max(axis=(1, 2))[mesh.faces] * mesh.diameters**2 / mesh.areas
-    weights = np.bincount(space.nodes.ravel(), np.repeat(stiffness, space.element.size))
-    noise = np.sqrt([(weights @ field.displacement**2).sum() for field in solution.fields])
-    return 8 * space.degree * EPSILON * (noise + sizes)

@@ -46,5 +46,5 @@ class ErrorBounds:
 
 
 def ratio(size: float, scale: float) -> float:
-    """Nothing over nothing is no error."""
-    return size / scale if scale > 0 else math.inf if size > 0 else 0.0
+    """Nothing over nothing is no error, but what is not a number has no bound."""
+    return 0.0 if size <= 0 else size / scale if scale > 0 and size < math.inf else math.inf

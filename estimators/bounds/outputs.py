@@ -14,19 +14,28 @@ import numpy as np
 from ...solver.arrays import Floats
 from ...solver.loading.primal import temperature_moments
 from ...solver.outputs.extractors import Part, Quantity
-from .errors import EPSILON, Errors
+from .errors import Errors
 from .figures import Interval
+from .noise import EPSILON
 
 
 @dataclass(frozen=True, eq=False)
 class OutputBounds:
     """contributions: (triangles,), which add up to the half-width; gaps: the arcs' share of them.
-    reach: the most that a load case of this energy could make of the output."""
+    reach: the most that a load case of this energy could make of the output.
+    floor: the part of the half-width that is round-off, and that no finer mesh lowers."""
 
     interval: Interval
     contributions: Floats
     gaps: Floats
     reach: float
+    floor: float
+
+
+def combined_floor(interval: Interval, parts: list[Interval], floors: list[float]) -> float:
+    """Of an output that is made of those parts."""
+    total = sum(part.half_width for part in parts)
+    return interval.half_width * sum(floors) / total if total else 0.0
 
 
 def output_bounds(errors: Errors, quantity: Quantity) -> OutputBounds:
@@ -43,14 +52,16 @@ def output_bounds(errors: Errors, quantity: Quantity) -> OutputBounds:
             least, most = np.maximum(np.maximum(lows, -highs), 0), np.maximum(-lows, highs)
             methods[name] = float(least @ least) ** power, float(most @ most) ** power
         weights = np.array([max(-each.lower, each.upper) for each in intervals])
-        reach = reach if power < 1 else 0.0
+        # A square is as good as zero when its root is.
+        reach *= 1.0 if power < 1 else float(np.linalg.norm(weights))
     if quantity.output.name in errors.estimate.own_intervals:
         methods = {"own": errors.estimate.own_intervals[quantity.output.name]}
     interval = _intersection(computed, methods)
     contributions = weights @ np.array([part.contributions for part in parts])
     scale = interval.half_width / total if (total := contributions.sum()) else 0.0
     gaps = weights @ np.array([part.gaps for part in parts])
-    return OutputBounds(interval, scale * contributions, scale * gaps, reach)
+    floor = combined_floor(interval, intervals, [part.floor for part in parts])
+    return OutputBounds(interval, scale * contributions, scale * gaps, reach, floor)
 
 
 def _intersection(computed: float, methods: dict[str, tuple[float, float]]) -> Interval:
@@ -64,8 +75,11 @@ def _linear(errors: Errors, part: Part) -> OutputBounds:
     works = adjoint.loads.forces(solution.space) * primal.displacement
     residual_works = errors.residual(0) * adjoint.displacement
     computed = works.sum() + errors.gaps.works[z, 0] + part.offset
+    floor = 64 * EPSILON * (np.abs(works).sum() + np.abs(residual_works).sum() + abs(part.offset))
     if part.heat is not None:
-        computed += part.heat @ temperature_moments(solution.mesh)[0]
+        moments = temperature_moments(solution.mesh)
+        computed += part.heat @ moments.first
+        floor += np.abs(part.heat) @ (moments.unsure_first + 64 * EPSILON * np.abs(moments.first))
     known = computed + residual_works.sum() + errors.gaps.residuals[0, z] - errors.reaction_work(z)
     if part.case.prescribed:
         own = solution.model.restraints(solution.mesh, solution.degree)
@@ -79,14 +93,14 @@ def _linear(errors: Errors, part: Part) -> OutputBounds:
     )
     margin = norms[0] * norms[z] - (norms[0] - remainders[0]) * (norms[z] - remainders[z])
     margin += norms[z] * errors.misfit.norm
-    margin += noise[0] * (sizes[z] + noise[z]) + noise[z] * sizes[0]
-    margin += 64 * EPSILON * (np.abs(works).sum() + np.abs(residual_works).sum())
-    margin += errors.unsure_work(0, z) + errors.unsure_work(z, 0)
+    floor += noise[0] * (sizes[z] + noise[z]) + noise[z] * sizes[0]
+    floor += errors.unsure_work(0, z) + errors.unsure_work(z, 0)
     shifts = errors.chords.output_shifts(z)
-    margin += shifts.sum()
+    margin += floor + shifts.sum()
 
     def ends(lower: Floats, upper: Floats) -> tuple[float, float]:
-        spread = np.maximum(np.diag(upper - lower)[[0, z]], 0)
+        # Where the two matrices nearly meet, their difference is mostly their round-off.
+        spread = (np.maximum(np.diag(upper - lower), 0) + 2 * norms * errors.noise.norms)[[0, z]]
         centre, radius = (
             known + (lower[0, z] + upper[0, z]) / 2,
             np.sqrt(spread.prod()) / 2 + margin,
@@ -106,4 +120,5 @@ def _linear(errors: Errors, part: Part) -> OutputBounds:
     proved = max(interval.half_width - shifts.sum(), 0)
     weights = np.divide(proved / 2, totals, out=np.zeros(2), where=totals > 0)
     reach = part.scale * (sizes[0] + norms[0]) * (sizes[z] + norms[z])
-    return OutputBounds(interval, weights @ squares + shifts, weights @ gaps + shifts, float(reach))
+    shares = weights @ squares + shifts, weights @ gaps + shifts
+    return OutputBounds(interval, *shares, float(reach), float(part.scale * floor))

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.arrays import Floats, left_of, sum_by, widened
+from ...solver.arrays import Floats, left_of, padded_sum, sum_by, widened
 from ...solver.fem.polynomials import degree_of, legendre, traces
 from ...solver.loading.gap_stress import slope_along
 from ...solver.loading.quadrature import edge_quadrature
 from ...solver.loading.terms import Prescribed
+from ...solver.meshing.mesh import Mesh
 from ...solver.meshing.topology import next_side
 from ...solver.solution import Field, Solution
 from ..split import on_parts
@@ -26,15 +27,27 @@ class SupportMisfit:
     coefficients: Floats
     doubts: frozenset[str]
 
+    @staticmethod
+    def none(mesh: Mesh) -> "SupportMisfit":
+        coefficients = np.zeros((len(mesh.boundary), 2, 0))
+        return SupportMisfit(np.zeros(len(mesh.triangles)), coefficients, frozenset())
+
     @property
     def norm(self) -> float:
         return float(np.linalg.norm(self.norms))
 
-    def work(self, solution: Solution, field: Field, correction: Floats | None) -> float:
+    def plus(self, other: "SupportMisfit", factor: float = 1.0) -> "SupportMisfit":
+        return SupportMisfit(
+            self.norms + abs(factor) * other.norms,
+            padded_sum(self.coefficients, factor * other.coefficients),
+            self.doubts | other.doubts,
+        )
+
+    def work(self, mesh: Mesh, field: Field, correction: Floats | None) -> float:
         """Of the reactions of a field's admissible stress on d."""
         if not self.norms.any():
             return 0.0
-        mesh, size = solution.mesh, self.coefficients.shape[2]
+        size = self.coefficients.shape[2]
         triangle, side = np.divmod(mesh.boundary_sides, 3)
         degree = size - 1 if correction is None else degree_of(correction)
         stress = on_parts(field.stress[triangle], degree)[np.arange(len(side)), :, side]
@@ -49,20 +62,10 @@ class SupportMisfit:
 
 def support_misfit(solution: Solution, stress_degree: int) -> SupportMisfit:
     """Of the first field. A correction of `stress_degree` can then be asked for its work."""
-    mesh = solution.mesh
-    total = SupportMisfit(
-        np.zeros(len(mesh.triangles)),
-        np.zeros((len(mesh.boundary), 2, stress_degree + 1)),
-        frozenset(),
-    )
+    total = SupportMisfit.none(solution.mesh)
     for term in solution.fields[0].case.prescribed:
         if term.formula.degree is None or term.formula.degree > solution.degree:
-            more = _of_term(solution, term, stress_degree)
-            total = SupportMisfit(
-                total.norms + more.norms,
-                total.coefficients + more.coefficients,
-                total.doubts | more.doubts,
-            )
+            total = total.plus(_of_term(solution, term, stress_degree))
     return total
 
 

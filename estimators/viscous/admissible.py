@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...solver.arrays import Floats, widened
+from ...solver.arrays import Floats, length, widened
 from ...solver.fem.polynomials import degree_of
 from ...solver.fem.space import Space
 from ...solver.loading.loads import Loads
@@ -46,6 +46,12 @@ class Admissible:
     def taus(self) -> Floats:
         """(triangles,)"""
         return relaxation_times(self.mesh.domain)[self.mesh.faces]
+
+    @property
+    def travel(self) -> float:
+        """At least the distance that any point covers, its first instant included."""
+        variations = self.loading.timeline.variations(self.moves)
+        return float(variations @ length(self.displacements).max(axis=1))
 
     def field(self, case: LoadCase, instant: int) -> Field:
         """The finite element fields at one row of the amounts."""

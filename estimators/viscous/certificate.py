@@ -45,9 +45,14 @@ def certificate(
         output = final_output(primal, [measured[part.case] for part in quantity.parts], quantity)
         shares[name] = output.shares
         found[name] = OutputBounds(
-            output.interval, output.shares.whole, output.shares.gaps, output.reach
+            output.interval, output.shares.whole, output.shares.gaps, output.reach, output.floor
         )
     slacks = [each.slack for each in measured.values()]
+    faults = [slack.fault for slack in slacks] + [
+        f"the two intervals of {name!r} do not meet"
+        for name, each in found.items()
+        if each.interval.lower > each.interval.upper
+    ]
     bounds = Bounds(
         error,
         None,
@@ -56,6 +61,7 @@ def certificate(
         shares[None].gaps,
         frozenset[str]().union(*(slack.doubts for slack in slacks)),
         all(each.is_checked for each in measured.values()),
-        next((slack.fault for slack in slacks if slack.fault), None),
+        next(filter(None, faults), None),
+        floor=(primal.slack.noisy.norm - rest) * thickness**0.5,
     )
     return Certificate(bounds, shares, primal.size * thickness**0.5)

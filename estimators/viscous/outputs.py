@@ -10,8 +10,9 @@ The first line is known. The identity bounds the second, and so do the two drift
 grow with tau, and are the better where a material hardly creeps.
 
 What the primal fields leave out of the data (see `slack`) has its own elastic solution for
-admissible fields, so the same formula bounds its share. What the adjoint leaves out works only
-on the error of the displacement.
+admissible fields, so the same formula bounds its share. A misfit on the supports does not vanish
+there, so the adjoint's reactions also work on it. What the adjoint leaves out works only on the
+error of the displacement.
 """
 
 from dataclasses import dataclass
@@ -21,8 +22,10 @@ import numpy as np
 from ...solver.loading.primal import temperature_moments
 from ...solver.outputs.extractors import Part, Quantity
 from ...solver.viscous.histories import end_of, relaxation_times, relaxed_factor
-from ..bounds.errors import EPSILON, stress_norm
+from ..bounds.errors import stress_norm
 from ..bounds.figures import Interval
+from ..bounds.noise import EPSILON
+from ..bounds.outputs import combined_floor
 from ..split import whitened
 from .admissible import Admissible
 from .measured import Measured
@@ -32,11 +35,12 @@ from .shares import Shares
 
 @dataclass(frozen=True, eq=False)
 class FinalOutput:
-    """shares: of the half-width. reach: as in `OutputBounds`."""
+    """shares: of the half-width. reach, floor: as in `OutputBounds`."""
 
     interval: Interval
     shares: Shares
     reach: float
+    floor: float
 
 
 def final_output(primal: Measured, adjoints: list[Measured], quantity: Quantity) -> FinalOutput:
@@ -55,13 +59,15 @@ def final_output(primal: Measured, adjoints: list[Measured], quantity: Quantity)
         for part, size in zip(parts, sizes, strict=True)
     )
     shares = sum(others, first).scaled_to(interval.half_width)
-    return FinalOutput(interval, shares, sum(part.reach for part in parts))
+    floor = combined_floor(interval, intervals, [part.floor for part in parts])
+    return FinalOutput(interval, shares, sum(part.reach for part in parts), floor)
 
 
 def _linear(primal: Measured, adjoint: Measured, part: Part) -> FinalOutput:
     fields, back = primal.fields, adjoint.fields
     computed, admissible, round_off = _values(fields, back, part)
     known = admissible - np.vdot(back.state(-1, stress=1), fields.state(0, strain=1, stress=-1))
+    known -= primal.slack.misfit.work(back.mesh, back.field(part.case, 0), back.correction(0))
 
     rest = primal.slack.noisy
     elastic, adjoint_stress = _adjoint_norms(adjoint)
@@ -70,7 +76,11 @@ def _linear(primal: Measured, adjoint: Measured, part: Part) -> FinalOutput:
     reach = (primal.size + primal.error) * (elastic + adjoint_stress)
     # As in the elastic case, a chord may move the output by twice the radius that its gap makes.
     gaps = 4 * np.sqrt(primal.slack.gaps * adjoint.slack.gaps)
-    margin = primal_margin + adjoint_margin + gaps.sum() + round_off + 64 * EPSILON * reach
+    floor = round_off + 64 * EPSILON * reach
+    floor += primal.slack.forces * back.travel + adjoint.slack.forces * fields.travel
+    margin = primal_margin + adjoint_margin + gaps.sum() + floor
+    proved = primal.slack.reach
+    floor += primal_margin - proved.final * elastic - proved.dissipated * adjoint_stress
 
     radii = {
         "dissipation": 2 * adjoint.error * (primal.error + rest.dissipated),
@@ -96,7 +106,7 @@ def _linear(primal: Measured, adjoint: Measured, part: Part) -> FinalOutput:
         .with_more(left_out, gaps)
         .scaled_to(interval.half_width)
     )
-    return FinalOutput(interval, shares, float(part.scale * reach))
+    return FinalOutput(interval, shares, float(part.scale * reach), float(part.scale * floor))
 
 
 def _values(fields: Admissible, back: Admissible, part: Part) -> tuple[float, float, float]:
@@ -107,7 +117,8 @@ def _values(fields: Admissible, back: Admissible, part: Part) -> tuple[float, fl
     works = np.array(
         [pulls(space) * final.displacement, final.residual(space) * first.displacement]
     )
-    computed = works.sum() + part.offset + _across_plane(fields, part)
+    across, unsure = _across_plane(fields, part)
+    computed = works.sum() + part.offset + across
     if back.loading.is_strain:
         strain = mesh.domain.compliance[mesh.faces] @ first.loads.prestress
         computed += np.einsum(
@@ -115,7 +126,7 @@ def _values(fields: Admissible, back: Admissible, part: Part) -> tuple[float, fl
         )
     correction = whitened(mesh, fields.correction(-1)[None])
     admissible = computed - np.vdot(correction, back.state(0, strain=1))
-    return float(computed), float(admissible), float(64 * EPSILON * np.abs(works).sum())
+    return float(computed), float(admissible), float(64 * EPSILON * np.abs(works).sum() + unsure)
 
 
 def _adjoint_norms(adjoint: Measured) -> tuple[float, float]:
@@ -127,11 +138,12 @@ def _adjoint_norms(adjoint: Measured) -> tuple[float, float]:
     return float(elastic), adjoint.dissipated**0.5 + adjoint.error
 
 
-def _across_plane(fields: Admissible, part: Part) -> float:
-    """In plane strain, what has not yet relaxed of a temperature's stress across the plane."""
+def _across_plane(fields: Admissible, part: Part) -> tuple[float, float]:
+    """In plane strain, what has not yet relaxed of a temperature's stress across the plane; and
+    by how much quadrature may have missed that."""
     domain = fields.mesh.domain
     if part.heat is None:
-        return 0.0
+        return 0.0, 0.0
     regions, end = domain.problem.regions, end_of(domain)
     left = [
         relaxed_factor(regions[region].history, end, tau)
@@ -142,4 +154,5 @@ def _across_plane(fields: Admissible, part: Part) -> float:
     prestress = np.zeros(free_strains.shape)
     prestress[fields.mesh.faces] = part.case.discretised(fields.mesh, 0).prestress[:, :, 0]
     across = part.heat + (prestress * free_strains).sum(axis=1)
-    return float(across * left @ temperature_moments(fields.mesh)[0])
+    moments = temperature_moments(fields.mesh)
+    return float(across * left @ moments.first), float(np.abs(across * left) @ moments.unsure_first)

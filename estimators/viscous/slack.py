@@ -12,15 +12,17 @@ import numpy as np
 from ...solver.arrays import Floats
 from ...solver.loading.loads import Loads
 from ...solver.solution import Field, Solution
-from ..bounds.errors import EPSILON, Errors, stress_norm
+from ..bounds.errors import Errors, stress_norm
+from ..bounds.noise import EPSILON
+from ..bounds.supports import SupportMisfit
 from ..checker import defects
 from ..estimate import Estimate
 from ..split import whitened
 from .admissible import Admissible
 
-# Of a stress's norm: the checker differentiates it, which magnifies its round-off at most so much.
+# Of a stress's norm: the round-off that a mode gathers while it is made orthogonal to the others.
 # This only decides what is called a fault. The defects themselves always join the bound.
-_CHECKER_ROUND_OFF = 1e4 * EPSILON
+_MODE_ROUND_OFF = 1e4 * EPSILON
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,8 @@ class Slack:
     """noisy: the same as `reach`, with the round-off of the displacements among the remainders.
     shares: (triangles,), where the remainders lie; they add up to one, or are all zero.
     gaps: (triangles,), a guess at the squared error between arcs and their chords.
+    misfit: what the displacement misses on the supports at the end.
+    forces: the most that the uncertain forces add up to, at any instant.
     is_stress_free: no load case makes more stress than round-off.
     """
 
@@ -57,6 +61,8 @@ class Slack:
     noisy: Reach
     shares: Floats
     gaps: Floats
+    misfit: SupportMisfit
+    forces: float
     is_stress_free: bool
     doubts: frozenset[str]
     fault: str | None
@@ -65,9 +71,9 @@ class Slack:
     def of(solution: Solution, fields: Admissible, check: bool) -> "Slack":
         """Every instant's stress is a sum of the modes, so checking those checks them all."""
         mesh, count = fields.mesh, len(fields.stresses)
-        remainders, noise = np.zeros((2, count))
+        remainders, noise, forces, explained = np.zeros((4, count))
         shares, is_stress_free = np.zeros(len(mesh.triangles)), True
-        gaps = np.zeros(len(mesh.triangles))
+        gaps, misfit = np.zeros(len(mesh.triangles)), SupportMisfit.none(mesh)
         doubts: set[str] = set()
         faults: list[str | None] = []
         peaks = np.abs(fields.amounts).max(axis=0)
@@ -76,26 +82,29 @@ class Slack:
             alone = solution.with_fields([field])
             errors = Errors.of(alone, Estimate.strict(alone, fields.corrections[index][None]))
             remainders[index] = errors.remainders[0] + errors.misfit.norm
-            noise[index] = errors.round_off[0]
+            noise[index], forces[index] = errors.round_off[0], errors.noise.forces[0]
+            explained[index] = errors.noise.defects[0]
             shares += (peaks[index] * (loads.remainders + errors.misfit.norms)) ** 2
             gaps += errors.gaps_squared[0] * _error_of_unit_miss(fields, index)
+            misfit = misfit.plus(errors.misfit, fields.amounts[-1, index])
             doubts |= errors.doubts
-            largest = max(errors.sizes[0], errors.upper[0, 0] ** 0.5, errors.misfit.norm)
-            is_stress_free &= bool(max(largest, loads.remainders.max()) <= noise[index])
+            is_stress_free &= errors.is_stress_free
         spread = np.sqrt((mesh.domain.hooke.max(axis=(1, 2)) / mesh.domain.softest).max())
         for index in range(count if check else 0):
             stress, correction = fields.stresses[index], fields.corrections[index]
             loads = fields.loads[index] if index < len(fields.loads) else Loads.of(mesh)
             found = defects(solution.restraints, loads, stress, correction)
             error = float(np.linalg.norm(whitened(mesh, correction[None])))
-            round_off = noise[index] + _CHECKER_ROUND_OFF * stress_norm(mesh, stress)
-            faults.append(found.fault(error, spread * round_off))
+            round_off = explained[index] + spread * _MODE_ROUND_OFF * stress_norm(mesh, stress)
+            faults.append(found.fault(error, round_off))
             remainders[index] += found.total
         return Slack(
             Reach.of(fields, remainders),
             Reach.of(fields, remainders + noise),
             shares / (shares.sum() or 1),
             gaps,
+            misfit,
+            float(peaks @ forces),
             is_stress_free,
             frozenset(doubts),
             next(filter(None, faults), None),

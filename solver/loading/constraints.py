@@ -7,11 +7,13 @@ import numpy as np
 from ..arrays import Floats, Ints, cross, dot, left_of, length
 from ..errors import InputError
 from ..geometry.domain import Domain
-from ..geometry.frame import NEAR_MISS
+from ..geometry.frame import NEAR_MISS, SAME_POINT
 from ..problem.entries import Support
 
 COMPONENTS = ("ux", "uy", "un")
 _SLIGHTEST_KINK = np.sin(np.radians(0.99))
+# Its support, point, direction and value.
+Pin = tuple[int, Floats, Floats, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,30 @@ def constraints_of(domain: Domain) -> Constraints:
     constraints = Constraints(segments, _snapped(np.concatenate(directions)), supports, components)
     _check_no_slight_kink(domain, constraints)
     return constraints
+
+
+def repeats_support(domain: Domain, constraints: Constraints, pin: Pin) -> bool:
+    """Whether supports along edges fix the same component at that point. They must then agree."""
+    index, point, direction, value = pin
+    pieces, supports = domain.pieces[constraints.segments], domain.problem.supports
+    beside = pieces.nearest(np.tile(point, (len(pieces), 1)))[1] <= domain.frame.near_miss
+    fixed, owners = constraints.directions[beside], constraints.supports[beside]
+    shares = np.linalg.lstsq(fixed.T, direction, rcond=NEAR_MISS)[0]
+    if length(shares @ fixed - direction) > NEAR_MISS:
+        return False
+    terms = shares * [
+        float(getattr(supports[owner], COMPONENTS[component])(*point + domain.frame.origin))
+        for owner, component in zip(owners, constraints.components[beside], strict=True)
+    ]
+    noise = SAME_POINT * np.abs(terms).sum() + 64 * domain.frame.noise * domain.frame.size
+    histories = {supports[each].history for each in (index, *owners[np.abs(terms) > noise])}
+    if abs(terms.sum() - value) > noise or len(histories) > 1:
+        raise InputError(
+            f"{domain.problem.label('supports', index)}: the pin at {domain.frame.place(point)}"
+            f" differs from {domain.problem.label('supports', owners[np.argmax(abs(shares))])},"
+            " which fixes the same displacement there; take that component out of the pin"
+        )
+    return True
 
 
 def _normals(domain: Domain, segments: Ints, support: int) -> Floats:

@@ -20,6 +20,7 @@ class Loads:
         sum of remainder times the energy norm of v on that triangle.
     doubts: why that may be only an estimate.
     unsure: the sum of the sizes of the forces by which quadrature may have erred.
+    unsure_prestress: the energy norm of the prestress by which it may have erred.
     """
 
     body: Floats
@@ -28,6 +29,7 @@ class Loads:
     remainders: Floats
     doubts: frozenset[str] = frozenset()
     unsure: float = 0.0
+    unsure_prestress: float = 0.0
 
     @staticmethod
     def of(
@@ -38,6 +40,7 @@ class Loads:
         remainders: Floats | None = None,
         doubts: frozenset[str] = frozenset(),
         unsure: float = 0.0,
+        unsure_prestress: float = 0.0,
     ) -> "Loads":
         count = len(mesh.triangles)
         return Loads(
@@ -47,6 +50,7 @@ class Loads:
             np.zeros(count) if remainders is None else remainders,
             doubts,
             unsure,
+            unsure_prestress,
         )
 
     def __add__(self, other: "Loads") -> "Loads":
@@ -57,6 +61,7 @@ class Loads:
             self.remainders + other.remainders,
             self.doubts | other.doubts,
             self.unsure + other.unsure,
+            self.unsure_prestress + other.unsure_prestress,
         )
 
     def __mul__(self, factor: float) -> "Loads":
@@ -67,6 +72,7 @@ class Loads:
             abs(factor) * self.remainders,
             self.doubts,
             abs(factor) * self.unsure,
+            abs(factor) * self.unsure_prestress,
         )
 
     def applied_forces(self, space: Space) -> Floats:

@@ -1,7 +1,7 @@
 """The load case that the problem describes."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -47,26 +47,38 @@ def imposed_case(domain: Domain, constraints: Constraints) -> LoadCase:
     return LoadCase(tuple(terms), tuple(prescribed))
 
 
-def temperature_moments(mesh: Mesh) -> tuple[Floats, Floats]:
-    """For each face, the integrals of the temperature and of its square."""
-    moments = np.zeros((2, len(mesh.domain.face_regions)))
+@dataclass(frozen=True, eq=False)
+class TemperatureMoments:
+    """For each face, the integrals of the temperature and of its square, and by how much
+    quadrature may have missed them."""
+
+    first: Floats
+    second: Floats
+    unsure_first: Floats
+    unsure_second: Floats
+
+
+def temperature_moments(mesh: Mesh) -> TemperatureMoments:
+    moments = np.zeros((4, len(mesh.domain.face_regions)))
     for index, region in enumerate(mesh.domain.problem.regions):
         if region.temperature is not None:
             triangles = np.flatnonzero(mesh.regions == index)
             fit = triangle_projection(region.temperature, mesh, triangles, 0)
-            means = fit.coefficients[:, 0]
-            for total, values in zip(moments, (means, means**2 + fit.misfit_squared), strict=True):
-                total += np.bincount(
-                    mesh.faces[triangles], values * mesh.areas[triangles], len(total)
-                )
+            means, areas = fit.coefficients[:, 0], mesh.areas[triangles]
+            unsure = fit.unsure * fit.shares * np.ones(len(areas))
+            found = means * areas, (means**2 + fit.misfit_squared) * areas
+            for total, values in zip(
+                moments, (*found, unsure, 2 * fit.peaks * unsure), strict=True
+            ):
+                total += np.bincount(mesh.faces[triangles], values, len(total))
             gaps = Gaps.along(mesh, mesh.domain.pieces.curved)
             gaps = gaps[mesh.regions[gaps.triangles] == index]
             for rays in gaps.rule([gaps.fitted(region.temperature, inside=True)]):
                 values = rays.sample(region.temperature, LEVELS)
-                for total, power in zip(moments, (1, 2), strict=True):
+                for total, power in zip(moments[:2], (1, 2), strict=True):
                     integrals = (values**power * rays.areas).sum(axis=(1, 2))
                     np.add.at(total, gaps.faces[rays.owners], integrals)
-    return moments[0], moments[1]
+    return TemperatureMoments(*moments)
 
 
 def _merged(terms: Iterable[AreaTerm]) -> list[AreaTerm]:

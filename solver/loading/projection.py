@@ -15,12 +15,14 @@ from .quadrature import Rule, edge_quadrature, triangle_quadrature
 @dataclass(frozen=True, eq=False)
 class Projection:
     """coefficients: (n, as few as are needed). misfit_squared: (n,), a mean square.
-    doubts, unsure: those of the `Rule`."""
+    doubts, unsure, shares: those of the `Rule`. peaks: (n,), the largest magnitudes sampled."""
 
     coefficients: Floats
     misfit_squared: Floats
     doubts: frozenset[str] = frozenset()
     unsure: float = 0.0
+    shares: Floats | float = 0.0
+    peaks: Floats | float = 0.0
 
 
 def triangle_projection(
@@ -53,13 +55,15 @@ def _projected(
     formula: Expression, rule: Rule, polynomials: Callable[[Floats], Floats], degree: int
 ) -> Projection:
     dimension = polynomials(np.zeros((1, 2))).shape[-1]
-    coefficients, misfit = np.zeros((rule.count, dimension)), np.zeros(rule.count)
+    coefficients, (misfit, peaks) = np.zeros((rule.count, dimension)), np.zeros((2, rule.count))
     for cells in rule.batches:
-        weighted = (cells.sample(formula) * cells.weights)[:, None]
+        values = cells.sample(formula)
+        np.maximum.at(peaks, cells.owners, np.abs(values).max(axis=1))
+        weighted = (values * cells.weights)[:, None]
         np.add.at(coefficients, cells.owners, (weighted @ polynomials(cells.reference))[:, 0])
     if formula.degree != degree:
         for cells in rule.batches:
             fitted = (polynomials(cells.reference) @ coefficients[cells.owners, :, None])[..., 0]
             left = cells.sample(formula) - fitted
             np.add.at(misfit, cells.owners, (left**2 * cells.weights).sum(axis=1))
-    return Projection(coefficients, misfit, rule.doubts, rule.unsure)
+    return Projection(coefficients, misfit, rule.doubts, rule.unsure, rule.shares, peaks)

@@ -33,12 +33,14 @@ class Cells:
 @dataclass(frozen=True, eq=False)
 class Rule:
     """Batches of cells, over `count` owners. `doubts` says why it may be inexact, and
-    `unsure` by how much the integral of the formula over all owners may be wrong."""
+    `unsure` by how much the integral of the formula over all owners may be wrong, and `shares`
+    how that is shared among them."""
 
     count: int
     batches: Iterable[Cells]
     doubts: frozenset[str] = frozenset()
     unsure: float = 0.0
+    shares: Floats | float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,4 +79,5 @@ def _fitted(formula: Expression, owners: Owners, degree: int, slope: bool) -> Ru
     # The square of what a polynomial leaves out begins two degrees above twice its own.
     gentle = found.gentle, max(degree + GENTLE_DEGREES, 2 * degree + 5)
     steep = found.steep, max(degree + STEEP_DEGREES, 2 * degree + 12)
-    return Rule(count, _Batches(owners, [gentle, steep]), found.doubts, found.unsure)
+    batches = _Batches(owners, [gentle, steep])
+    return Rule(count, batches, found.doubts, found.unsure, found.shares)

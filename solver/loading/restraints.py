@@ -5,14 +5,16 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import qr
 
-from ..arrays import Flags, Floats, Ints, dot, left_of, ranks_within, sum_by
+from ..arrays import Flags, Floats, Ints, dot, left_of, length, ranks_within, sum_by
 from ..errors import InputError
 from ..fem.space import Space
+from ..geometry.frame import SAME_POINT
 from .constraints import Constraints
 from .rigid import FreeMotions, free_motions
 from .terms import LoadCase
 
-_SAME_VALUE = 1e-8
+# Of the largest value, magnified where fixed directions meet at a small angle.
+_ROUND_OFF = 256 * np.finfo(float).eps
 
 
 def inverse_on_range(matrices: Floats) -> Floats:
@@ -138,11 +140,32 @@ class Restraints:
         pulls = sum_by(self._places, values[..., None] * self.directions[:, None], len(self._nodes))
         result[self._nodes] = at_nodes = (self._node_inverses @ pulls[..., None])[..., 0]
         misfit = np.abs(dot(at_nodes[self._places], self.directions[:, None]) - values)
-        if misfit.max(initial=0) > _SAME_VALUE * np.abs(values).max(initial=0):
+        pairs, inverses = self._places, np.abs(self._node_inverses).max(axis=(1, 2))
+        misfit -= _ROUND_OFF * np.abs(values).max(initial=0) * np.maximum(inverses, 1)[pairs]
+        if (misfit > 0).any():
+            misfit -= sum_by(pairs, self._leeway(case, places, at_nodes), len(self._nodes))[pairs]
+        if (misfit > 0).any():
             worst = np.unravel_index(np.argmax(misfit), misfit.shape)
             meeting = (self._places == self._places[worst]).any(axis=1)
             raise self._contradiction(case, self.rows[meeting], places[worst])
         return result
+
+    def _leeway(self, case: LoadCase, places: Floats, at_nodes: Floats) -> Floats:
+        """How much the values change among points that count as one."""
+        frame = self.space.mesh.domain.frame
+        # Only on a slanted edge, whose direction comes from points, does a common shift add any.
+        turns = self.directions.all(axis=1) * frame.same_point / frame.size
+        leeway, step = turns[:, None] * length(at_nodes)[self._places], frame.same_point
+        for term in case.prescribed:
+            factors = np.abs(term.factors[self.rows])
+            x, y = np.moveaxis(places[factors > 0], -1, 0)
+            if term.formula.sampled:
+                widths = SAME_POINT * np.abs(term.formula(x, y)).max(initial=0)
+            else:
+                low, high = term.formula.enclosure(x - step, x + step, y - step, y + step)
+                widths = np.where(np.isfinite(high - low), high - low, 0)
+            leeway[factors > 0] += factors[factors > 0, None] * widths
+        return leeway
 
     def _contradiction(self, case: LoadCase, rows: Ints, point: Floats) -> InputError:
         domain = self.space.mesh.domain

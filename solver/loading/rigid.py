@@ -10,7 +10,7 @@ from ..fem.space import Space, nearest_triangle
 from ..geometry.frame import NEAR_MISS
 from ..meshing.mesh import Mesh
 from ..meshing.topology import patches
-from .constraints import COMPONENTS, fixed_direction
+from .constraints import COMPONENTS, Constraints, Pin, fixed_direction, repeats_support
 
 BALANCED = 1e-9
 
@@ -106,9 +106,6 @@ def check_balance(
         )
 
 
-Pin = tuple[int, Floats, Floats, float]
-
-
 def _pins(mesh: Mesh, triangles: Flags) -> list[Pin]:
     """(support, point, direction, value) of each component pinned on those triangles."""
     domain, pins = mesh.domain, []
@@ -141,23 +138,19 @@ def _loaded_pin(mesh: Mesh, index: int, cause: str) -> InputError:
     )
 
 
-def check_pins(mesh: Mesh, bodies: list[FreeMotions], edges: Ints, directions: Floats) -> None:
+def check_pins(mesh: Mesh, bodies: list[FreeMotions], constraints: Constraints) -> None:
     """Each pinned component must take away a free motion, or repeat a support at its place."""
-    domain = mesh.domain
-    pieces = domain.pieces[mesh.boundary_segments[edges]]
     still = np.ones(len(mesh.triangles), bool)
     for body in bodies:
         still &= ~body.triangles
     for body in [*bodies, FreeMotions(mesh, still, np.zeros(2), np.zeros((1, 3)))]:
         needed: list[Pin] = []
         for pin in _pins(mesh, body.triangles):
-            index, point, direction, value = pin
-            beside = pieces.nearest(np.tile(point, (len(pieces), 1)))[1] <= domain.frame.near_miss
-            if not value and not (np.abs(_null_space(directions[beside]) @ direction) > 1e-6).any():
+            if repeats_support(mesh.domain, constraints, pin):
                 continue
             needed.append(pin)
             if len(_null_space(_pin_rows(body, needed).T)):
-                raise _loaded_pin(mesh, index, "the other supports already prevent that motion")
+                raise _loaded_pin(mesh, pin[0], "the other supports already prevent that motion")
 
 
 def pinned(bodies: list[FreeMotions], space: Space, displacement: Floats) -> Floats:

@@ -36,11 +36,13 @@ _MOST_PATCHES, _MOST_SAMPLED_PATCHES = 400_000, 4_000
 @dataclass(frozen=True, eq=False)
 class Subdivision:
     """gentle, steep: the patches that need GENTLE_DEGREES and STEEP_DEGREES beyond a polynomial.
-    unsure: by how much the integral may be wrong."""
+    unsure: by how much the integral may be wrong. shares: (owners,), where; they add up to one.
+    """
 
     gentle: Patches
     steep: Patches
     unsure: float
+    shares: Floats
     doubts: frozenset[str]
 
 
@@ -63,7 +65,8 @@ def subdivided(formula: Expression, owners: Owners, slope: bool = False) -> Subd
         pending = pending[~done].halved()
     doubts = tally.doubts()
     unsure = (tally.differences if doubts else tally.unsure) + _ANALYTIC_ERROR * tally.mass
-    return Subdivision(Patches.joined(gentle), Patches.joined(steep), unsure, doubts)
+    shares = tally.by_owner / (tally.by_owner.sum() or 1)
+    return Subdivision(Patches.joined(gentle), Patches.joined(steep), unsure, shares, doubts)
 
 
 class _Tally:
@@ -76,7 +79,7 @@ class _Tally:
         self.measure = float(owners.measures_of(whole).sum()) or 1.0
         self.extent = np.ptp(np.r_[self.low, self.high], axis=0).max() if len(self.low) else 0.0
         self.mass = self.unsure = self.squares = self.unsure_squares = self.differences = 0.0
-        self.slopes, self.unsure_slopes = np.zeros((2, len(self.low)))
+        self.slopes, self.unsure_slopes, self.by_owner = np.zeros((3, len(self.low)))
 
     def analytic(self, patches: Patches) -> tuple[Flags, Flags]:
         low, high = self._boxes(patches)
@@ -108,7 +111,7 @@ class _Tally:
         np.add.at(self.unsure_slopes, least.owners, rises**2 / least.shares if self.slope else 0)
         unbounded = np.isinf(enclosed_widths(self.formula, low[dropped], high[dropped]))
         peaks, measures = np.abs(values).max(axis=1), self.owners.measures_of(least) * unbounded
-        self.unsure += float(measures @ peaks)
+        self._doubt(least, measures * peaks)
         self.unsure_squares += float(measures @ peaks**2)
         dropped[dropped] = unbounded
         return dropped
@@ -140,7 +143,7 @@ class _Tally:
         order = np.flatnonzero(~last)[np.argsort(errors[~last])]
         sums = np.cumsum(errors[order])
         last[order[sums <= (allowed if (sums <= allowed).all() else allowed / 16)]] = True
-        self.unsure += float(errors[last].sum())
+        self._doubt(patches[last], errors[last])
         self.differences += float(measures[last] @ differences[last])
         self._add(patches[last], means[last])
         done[tried] = last
@@ -168,6 +171,11 @@ class _Tally:
         measures = self.owners.measures_of(patches)
         self.mass += float(measures @ magnitudes)
         self.squares += float(measures @ magnitudes**2)
+        np.add.at(self.by_owner, patches.owners, _ANALYTIC_ERROR * measures * magnitudes)
+
+    def _doubt(self, patches: Patches, errors: Floats) -> None:
+        self.unsure += float(errors.sum())
+        np.add.at(self.by_owner, patches.owners, errors)
 
     def _boxes(self, patches: Patches) -> tuple[Floats, Floats]:
         low, high = self.owners.boxes(patches)

@@ -107,14 +107,16 @@ class Prestress:
         density = np.einsum("fi,fij,fj->f", self.per_face, mesh.domain.compliance, self.per_face)
         remainders = np.zeros(len(mesh.triangles))
         remainders[loaded] = np.sqrt(mesh.areas[loaded] * density[faces] * fit.misfit_squared)
-        doubts = fit.doubts
+        # No polynomial of unit mean square exceeds the number of its coefficients on a triangle.
+        unsure = fit.unsure * fit.shares * np.sqrt(density[faces] / mesh.areas[loaded])
+        doubts, unsure_norm = fit.doubts, float(np.linalg.norm(unsure)) * prestress.shape[2]
         # Between materials, the prestress stays with the stiffness that it belongs to.
         arcs = dividing(mesh.domain, self.per_face) & ~interfaces(mesh.domain)
         if len(lenses := lenses_along(mesh, arcs)):
             more = LensLoads.of(lenses, self.formula, self.per_face, degree, weighed=True)
             prestress, doubts = padded_sum(prestress, more.coefficients), doubts | more.doubts
             remainders += more.misfits * np.sqrt(mesh.areas)
-        return Loads.of(mesh, prestress=prestress, remainders=remainders, doubts=doubts)
+        return Loads.of(mesh, None, None, prestress, remainders, doubts, 0.0, unsure_norm)
 
     def cuts(self, gaps: Gaps) -> Cuts:
         return gaps[_acts(self.per_face, gaps)].fitted(self.formula, inside=True)

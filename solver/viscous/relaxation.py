@@ -12,10 +12,10 @@ import numpy as np
 from ..arrays import Floats, padded_sum
 from ..fem.space import Space
 from ..fem.system import System
+from ..loading.equilibrium import MOST_STEPS, ill_conditioned
 from ..loading.restraints import Restraints
 from .histories import end_of, relaxation_times
 
-_MOST_REFINEMENTS = 8
 # Up to this ratio of time scales, the elastic factorisation alone finds the modes soon enough.
 _NARROW_RANGE = 8.0
 _MOST_STEP_MATRICES = 4
@@ -51,14 +51,14 @@ class Relaxation:
         which needs no load."""
         space, size = self.space, np.sum(self.whitened(stress) ** 2)
         displacement = np.zeros((space.size, 2))
-        for _ in range(_MOST_REFINEMENTS):
+        for _ in range(MOST_STEPS):
             forces = space.forces(stress)
             step = self.system.solve(forces[None])[0]
             displacement += step
             stress = padded_sum(stress, -space.stress(step))
             if abs(np.vdot(step, forces)) <= 1e-16 * size:
-                break
-        return displacement, stress
+                return displacement, stress
+        raise ill_conditioned()
 
     @cached_property
     def step_lengths(self) -> Floats:
