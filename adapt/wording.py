@@ -33,6 +33,6 @@ def percent(share: float) -> str:
 def interval_text(interval: Interval) -> str:
     """With as many digits as tell its ends apart, and two more."""
     size = max(-interval.lower, interval.upper)
-    apart = math.log10(size / interval.half_width) if interval.half_width > 0 else 12
+    apart = math.log10(size / interval.half_width) if 0 < interval.half_width < math.inf else 12
     digits = min(max(int(apart) + 3, 4), 14)
     return f"[{at_least(interval.lower, digits)}, {at_most(interval.upper, digits)}]"

@@ -30,17 +30,7 @@ from papers_problems import (
     solution_of,
     solved,
 )
-
-STRAIGHT_CASES = [
-    "beam",
-    "cook",
-    "cracked-dam",
-    "dam",
-    "double-edge-crack",
-    "l-shape",
-    "settling-beam",
-    "shear-crack",
-]
+from references import STRAIGHT
 
 
 def assert_admissible(solution, estimate):
@@ -61,7 +51,7 @@ def test_strict_stresses_are_in_equilibrium(name, degrees):
 
 
 @pytest.mark.parametrize("degree", [1, 2])
-@pytest.mark.parametrize("case", STRAIGHT_CASES)
+@pytest.mark.parametrize("case", STRAIGHT)
 def test_strict_methods_enclose_the_reference_values(case, degree):
     solution, known = case_solution(case, degree), reference_values(case)
     for method in names_for(degree, STRICT):

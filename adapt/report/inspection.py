@@ -10,9 +10,9 @@ from ...solver.drawing import Drawing
 from ...solver.errors import InputError, MeshingError
 from ...solver.geometry.build import build_domain
 from ...solver.geometry.domain import Domain
-from ...solver.problem.file import _locate, read_toml
+from ...solver.problem.file import located, read_toml
 from ...solver.problem.problem import Problem
-from ...solver.readers import _READERS, read_drawing
+from ...solver.readers import READERS, read_drawing
 from ...solver.viscous.histories import Programme
 from ..loop import Loop
 from ..result import FORMAT
@@ -85,7 +85,7 @@ def inspect(source: str, parameters: Mapping[str, float]) -> Inspection:
     """Makes every check that `run` makes before its first solve."""
     path, problem = Path(source), None
     try:
-        if path.suffix.lower() in _READERS:
+        if path.suffix.lower() in READERS:
             if parameters:
                 raise InputError("--set: a geometry file has no parameters; leave it out")
             return Inspection(drawing=read_drawing(path))
@@ -110,5 +110,5 @@ def _named_drawing(path: Path) -> Drawing | None:
     with suppress(InputError):
         geometry = read_toml(path).get("geometry")
         if isinstance(geometry, dict) and isinstance(geometry.get("file"), str):
-            return read_drawing(_locate(path.parent, geometry["file"]))
+            return read_drawing(located(path.parent, geometry["file"]))
     return None

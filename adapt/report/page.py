@@ -10,9 +10,9 @@ import jinja2
 
 from ...solver.meshing.mesh import Mesh
 from ..result import PREMISES, Result
-from ..wording import percent
+from ..wording import error_name, percent
 from . import pictures
-from .tables import error_name, findings, option_table, problem_tables, step_table
+from .tables import findings, option_table, problem_tables, step_table
 
 
 @cache
@@ -35,7 +35,7 @@ def _rendered(template: str, result: Result, **more: Any) -> str:
             title=result.last.problem.title,
             error=percent(result.error.relative),
             findings=list(findings(result)),
-            error_name=error_name(result.last),
+            error_name=error_name(result.last.problem),
             premises=PREMISES,
             **more,
         )

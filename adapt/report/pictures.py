@@ -12,12 +12,12 @@ from PIL import Image
 
 from ...solver.meshing.mesh import Mesh
 from ..result import Result
+from ..wording import error_name
 from .canvas import own_figure, png_of
 from .fields import plot_error, plot_stress
 from .meshes import plot_mesh
 from .part import plot_part
 from .progress import plot_convergence, plot_interval
-from .tables import error_name
 
 # In inches: the text width of a printed page, and half of it.
 _WIDE, _NARROW = 7.0, 3.5
@@ -57,7 +57,7 @@ def part_picture(result: Result) -> Picture:
 def progress_pictures(result: Result) -> Iterator[Picture]:
     targets = result.last.options.outputs
     chart = partial(_picture, wide=False, height=2.7)
-    caption = f"The {error_name(result.last)}, and the best rate that this degree allows."
+    caption = f"The {error_name(result.last.problem)}, and the best rate that this degree allows."
     yield chart(partial(plot_convergence, result), caption)
     if result.last.assessment.evolution is not None:
         # That module draws on this package, so it cannot be imported along with it.
@@ -97,7 +97,7 @@ def field_pictures(result: Result) -> Iterator[Picture]:
     )
     yield field(
         partial(plot_error, result),
-        f"Each triangle's share of the squared {error_name(last)}. On the best mesh for that"
+        f"Each triangle's share of the squared {error_name(last.problem)}. On the best mesh for that"
         " error, all shares are equal.",
     )
     for name in last.options.outputs[:_MOST_INTERVALS]:

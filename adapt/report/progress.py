@@ -11,10 +11,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from ...solver.errors import InputError
 from ...solver.problem.entry import suggestion
 from ..result import Record, Result, Step
-from ..wording import interval_text
+from ..wording import error_name, interval_text
 from .canvas import BLUE, GREY, INK, RED, axes_or_new, literal
 from .meshes import step_of
-from .tables import error_name
 
 # Of an output's size. An interval that is all round-off shall look like the point that it is.
 _FINEST_SCALE = 1e-6
@@ -56,7 +55,9 @@ def plot_convergence(
         ax.text(0.5, 0.5, "zero, or unbounded", ha="center", color=GREY, transform=ax.transAxes)
     ax.set_yscale("log")
     _plain_log_ticks(ax.yaxis)
-    _finish(ax, f"{error_name(step)}, %" if output is None else f"half-width of {output}, %")
+    _finish(
+        ax, f"{error_name(step.problem)}, %" if output is None else f"half-width of {output}, %"
+    )
     return ax
 
 

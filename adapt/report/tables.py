@@ -9,8 +9,8 @@ from ...solver.problem.entry import Entry
 from ...solver.problem.expression import Expression
 from ...solver.problem.problem import Problem
 from ...solver.problem.shapes import Via
-from ..result import Result, Step
-from ..wording import at_least, at_most, interval_text, percent
+from ..result import Result
+from ..wording import at_least, at_most, error_name, interval_text, percent
 
 _MOST_POINTS = 24
 _MOST_ROWS = 200
@@ -35,10 +35,6 @@ class Finding:
     verdict: str | None = None
 
 
-def error_name(step: Step) -> str:
-    return "error in energy" if step.problem.time is None else "dissipation error"
-
-
 def findings(result: Result) -> Iterator[Finding]:
     for output in result.last.problem.outputs:
         if output.name in result.outputs:
@@ -51,7 +47,7 @@ def findings(result: Result) -> Iterator[Finding]:
         yield _finding("Strain energy", result.strain_energy)
     error = result.error
     ends = f"[{at_least(error.lower)}, {at_most(error.upper)}]"
-    yield Finding(f"{error_name(result.last).capitalize()} (norm)", ends)
+    yield Finding(f"{error_name(result.last.problem).capitalize()} (norm)", ends)
 
 
 def _finding(name: str, interval: Interval, limits: str = "") -> Finding:
@@ -63,7 +59,7 @@ def _finding(name: str, interval: Interval, limits: str = "") -> Finding:
 def step_table(result: Result) -> Table:
     in_time, names = "time_steps" in result.steps[-1].details, result.last.options.outputs
     heads = ["Step", "Unknowns", "Triangles", *["Time steps"] * in_time]
-    heads.append(error_name(result.last).capitalize())
+    heads.append(error_name(result.last.problem).capitalize())
     rows = [
         [str(number), f"{record.unknowns:,}", f"{record.triangles:,}"]
         + ([f"{record.details['time_steps']:,}"] if in_time else [])

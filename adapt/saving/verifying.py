@@ -13,7 +13,7 @@ from ...solver.problem.entry import describe
 from ...solver.problem.problem import Problem
 from ..result import PREMISES
 from ..targets import Target, judged, targets_of
-from ..wording import interval_text, percent
+from ..wording import error_name, interval_text, percent
 from .arrays import Unsound
 from .claims import Figures, first_difference, missed, unsupported
 from .folder import read_json
@@ -114,7 +114,7 @@ def _aim(target: Target) -> str:
 def _findings(
     problem: Problem, bounds: Bounds, status: str, targets: list[Target]
 ) -> tuple[str, ...]:
-    lines = [f"error in energy: at most {percent(bounds.error.relative)}"]
+    lines = [f"{error_name(problem)}: at most {percent(bounds.error.relative)}"]
     if bounds.strain_energy is not None:
         lines.append(f"strain energy: {interval_text(bounds.strain_energy)}")
     for output in problem.outputs:

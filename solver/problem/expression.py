@@ -26,7 +26,7 @@ class Expression:
     source: str | float | Function
     degree: int | None
     constant: float | None
-    _program: Program
+    program: Program
     _parameters: Mapping[str, float]
 
     def __init__(
@@ -45,7 +45,7 @@ class Expression:
         if constant is not None:
             program = (_finite_number(constant, f"The expression {quoted(str(source))}"),)
         vars(self).update(source=source, degree=degree, constant=constant)
-        vars(self).update(_program=program, _parameters=values)
+        vars(self).update(program=program, _parameters=values)
 
     @property
     def sampled(self) -> bool:
@@ -58,7 +58,7 @@ class Expression:
         if callable(self.source):
             values = sample(self.source, x, y)
         else:
-            values = _filled(evaluate(self._program, x, y), x)
+            values = _filled(evaluate(self.program, x, y), x)
         finite = np.isfinite(values)
         if not finite.all():
             at = int(np.argmin(finite))
@@ -73,7 +73,7 @@ class Expression:
         x, y = _same_shape(x, y)
         if callable(self.source):
             return central_differences(self.source, x, y)
-        by_x, by_y = (_filled(differentiate(self._program, x, y, name), x) for name in "xy")
+        by_x, by_y = (_filled(differentiate(self.program, x, y, name), x) for name in "xy")
         return by_x, by_y
 
     def enclosure(
@@ -83,7 +83,7 @@ class Expression:
         if self.sampled:
             raise TypeError("A Python callable can only be sampled: it has no enclosure.")
         x_low, x_high, y_low, y_high = _same_shape(x_low, x_high, y_low, y_high)
-        low, high = enclose(self._program, (x_low, x_high), (y_low, y_high))
+        low, high = enclose(self.program, (x_low, x_high), (y_low, y_high))
         return _filled(low, x_low), _filled(high, x_low)
 
     def text_under(self, parameters: Mapping[str, float]) -> str:
@@ -94,10 +94,10 @@ class Expression:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Expression):
             return NotImplemented
-        return self.source == other.source if self.sampled else self._program == other._program
+        return self.source == other.source if self.sampled else self.program == other.program
 
     def __hash__(self) -> int:
-        return hash(self._program)
+        return hash(self.program)
 
     def __repr__(self) -> str:
         return f"Expression({self.source!r})"

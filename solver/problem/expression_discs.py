@@ -13,7 +13,7 @@ from ..arrays import Floats
 from .expression import Expression
 from .expression_intervals import Interval
 from .expression_operations import OPERATIONS, Operation
-from .expression_program import _enclose_step, _run
+from .expression_program import enclose_step, run_program
 
 
 class Disc(NamedTuple):
@@ -33,7 +33,7 @@ def strays(
         name: Disc((start + end) / 2, np.outer(widenings, end - start) / 2, (start, end))
         for name, start, end in zip("xy", low.T, high.T, strict=True)
     }
-    centre, radius, _ = _run(formula._program, variables, _number, _step)
+    centre, radius, _ = run_program(formula.program, variables, _number, _step)
     shape = len(widenings), len(low)
     return np.broadcast_to(centre, shape[1:]), np.broadcast_to(radius, shape)
 
@@ -48,7 +48,7 @@ def _step(operation: Operation, arguments: list[Disc]) -> Disc:
     radius = _RULES[operation](*arguments)
     radius = np.where(sum(each.radius for each in arguments) == 0, 0.0, radius)
     radius = np.where(np.isfinite(centre) & (radius >= 0), radius, np.inf)
-    return Disc(centre, radius, _enclose_step(operation, [each.span for each in arguments]))
+    return Disc(centre, radius, enclose_step(operation, [each.span for each in arguments]))
 
 
 def _pole(share: Floats) -> Floats:

@@ -20,23 +20,25 @@ Dual = tuple[Floats, Floats | None]
 
 def evaluate(program: Program, x: Floats, y: Floats) -> Floats:
     """The value at (x, y). Like the results below, it may need broadcasting to their shape."""
-    return _run(program, {"x": x, "y": y}, np.asarray, lambda op, values: op.value(*values))
+    return run_program(program, {"x": x, "y": y}, np.asarray, lambda op, values: op.value(*values))
 
 
 def differentiate(program: Program, x: Floats, y: Floats, variable: str) -> Floats:
     """The derivative with respect to "x" or "y", in forward mode."""
     variables: dict[str, Dual] = {"x": (x, None), "y": (y, None)}
     variables[variable] = variables[variable][0], np.ones(())
-    _, slope = _run(program, variables, lambda number: (np.asarray(number), None), _chain_rule)
+    _, slope = run_program(
+        program, variables, lambda number: (np.asarray(number), None), _chain_rule
+    )
     return np.zeros(()) if slope is None else slope
 
 
 def enclose(program: Program, x: Interval, y: Interval) -> Interval:
     """A range that holds all the values on the box."""
-    return _run(program, {"x": x, "y": y}, _point_interval, _enclose_step)
+    return run_program(program, {"x": x, "y": y}, _point_interval, enclose_step)
 
 
-def _run(
+def run_program(
     program: Program,
     variables: Mapping[str, Value],
     from_number: Callable[[float], Value],
@@ -69,6 +71,6 @@ def _point_interval(number: float) -> Interval:
     return np.asarray(number), np.asarray(number)
 
 
-def _enclose_step(operation: Operation, arguments: list[Interval]) -> Interval:
+def enclose_step(operation: Operation, arguments: list[Interval]) -> Interval:
     low, high = operation.enclosure(*arguments)
     return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)

@@ -42,7 +42,7 @@ def _hint(text: str, error: ValueError) -> str:
     return ""
 
 
-def _locate(folder: Path, name: str) -> Path:
+def located(folder: Path, name: str) -> Path:
     """Text is read with composed accents, but a file copied from macOS has them apart."""
     composed, apart = (
         (folder / unicodedata.normalize(form, name.replace("\\", "/"))).absolute()
@@ -67,7 +67,7 @@ def read_problem(path: Path | str, parameters: Mapping[str, float] | None = None
     keys["parameters"] = _Parameters(parameters={**values, **(parameters or {})}).parameters
     geometry = keys.get("geometry")
     if isinstance(geometry, dict) and isinstance(geometry.get("file"), str):
-        geometry["file"] = _locate(path.parent, geometry["file"])
+        geometry["file"] = located(path.parent, geometry["file"])
     token = PARAMETERS.set(keys["parameters"])
     try:
         return Problem(**keys)

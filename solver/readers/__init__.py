@@ -7,19 +7,19 @@ from ..drawing import Drawing
 from ..errors import InputError
 
 # Each of these modules has a function `read`, and is imported only when its format is met.
-_READERS = {".poly": "poly", ".msh": "gmsh", ".inp": "abaqus", ".dxf": "dxf"}
+READERS = {".poly": "poly", ".msh": "gmsh", ".inp": "abaqus", ".dxf": "dxf"}
 
 
 def read_drawing(path: Path) -> Drawing:
     """The areas and names in a Triangle, Gmsh, Abaqus or DXF file, known by its suffix."""
     path = Path(path)
-    if path.suffix.lower() not in _READERS:
+    if path.suffix.lower() not in READERS:
         raise InputError(
             f"Cannot read {path}: a geometry file must end in .poly (Triangle), .msh (Gmsh), "
             ".inp (Abaqus) or .dxf."
         )
     try:
-        return import_module(f".{_READERS[path.suffix.lower()]}", __name__).read(path)
+        return import_module(f".{READERS[path.suffix.lower()]}", __name__).read(path)
     except InputError as error:
         if str(path) in str(error):
             raise
