@@ -39,6 +39,8 @@ class ElasticAnalysis:
     def assess(self, mesh: Mesh, rough: bool) -> Assessment:
         outputs, started = self.options.outputs, perf_counter()
         solution = solve(self.model, mesh, self.degree, outputs, self.options.adjoint_degree)
+        if len(solution.fields) == len(self.model.cases(self.model.quantities)):
+            solution.system.release()
         seconds = {"solve": perf_counter() - started}
         return self._bounded(replace(solution, rough=rough), outputs, seconds, full=False)
 

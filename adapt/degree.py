@@ -10,12 +10,16 @@ def chosen_degree(domain: Domain, options: Options, targets: list[Target]) -> in
         return options.degree
     if options.keep_mesh or options.estimator == "sfem":
         return 1
-    # An output converges as the square of the error in energy.
-    tightest = min((each.tolerance or 1e-3) ** (0.5 if each.output else 1) for each in targets)
+    tightest = min(map(_in_energy, targets))
     locks = (domain.hooke.max(axis=(1, 2)) / domain.softest).max() > 20
-    degree = 4 if locks or tightest < 2e-3 else 3 if tightest < 3e-2 else 2
-    if domain.turns.any() and not locks:
-        degree = min(degree, 3 if tightest < 2e-4 else 2)
-    if options.estimator != "cre":
+    degree = 4 if locks or tightest < 2e-4 else 3 if tightest < 2e-3 else 2
+    # Beside arcs the chords set the size of the mesh; and not every estimator has high degrees.
+    if (domain.turns.any() and not locks) or options.estimator != "cre":
         degree = 2
     return min(degree, options.adjoint_degree or degree)
+
+
+def _in_energy(target: Target) -> float:
+    """The energy tolerance that takes about as fine a mesh. Outputs converge as its square."""
+    tolerance = target.tolerance or 1e-3
+    return tolerance**0.5 / 6 if target.output else tolerance

@@ -15,7 +15,7 @@ from measuring import Measured, measured, print_table
 from peers import EXACT_SQUARED, ngsolve_run, skfem_run
 
 PHASES = ("mesh", "solve", "estimate", "bounds")
-THETAS = (0.3, 0.5, 0.7)
+THETAS = (0.2, 0.3, 0.5, 0.7)
 
 
 def ours(case: str = "l-shape", **options: Any) -> dict[str, Any]:

@@ -7,7 +7,10 @@ from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
+
+from .arrays import Floats, chunks
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -24,6 +27,19 @@ def in_parallel(work: Callable[[Item], Value], items: Iterable[Item]) -> list[Va
         return list(map(work, items))
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, items))
+
+
+def by_chunks(work: Callable[[slice], Floats], count: int, numbers_each: int) -> Floats:
+    """work(slice(count)), in pieces whose temporary arrays stay in the cache."""
+    first, *others = list(chunks(count, numbers_each)) or [slice(0)]
+    # The first piece works out the cached arrays, which the threads then share.
+    head = work(first)
+    if not others:
+        return head
+    result = np.empty((count, *head.shape[1:]))
+    result[first] = head
+    in_parallel(lambda part: np.copyto(result[part], work(part)), others)
+    return result
 
 
 @cache

@@ -66,9 +66,13 @@ class RicherSpace:
 
     def _apply(self, values: Floats) -> Floats:
         space, gradients = self.space, self.space.element.vector_gradients
-        local = values.ravel()[space.unknowns] @ gradients
-        pulled = space.tensors @ local.reshape(len(local), 4, -1)
-        return self.restraints.released(space.assemble(pulled.reshape(local.shape) @ gradients.T))
+
+        def forces(part: slice) -> Floats:
+            local = values.ravel()[space.unknowns[part]] @ gradients
+            pulled = space.tensors[part] @ local.reshape(len(local), 4, -1)
+            return pulled.reshape(local.shape) @ gradients.T
+
+        return self.restraints.released(space.assemble(space.by_chunks(forces)))
 
     @cached_property
     def _inverse_diagonal(self) -> Floats:

@@ -98,6 +98,17 @@ class AirySpace:
         scales[starts] *= is_open[:, 0] & is_open[before, 0]
         return forces, scales
 
+    @cached_property
+    def pattern(self) -> Flags:
+        """(unknowns, 3 sides, degree + 1, 2): where `shapes` can be other than zero."""
+        pattern = np.zeros((9 + 3 * self.per_edge, 3, self.degree + 1, 2), bool)
+        own = np.arange(self.per_edge)
+        for side in range(3):
+            for corner in (side, (side + 1) % 3):
+                pattern[3 * corner : 3 * corner + 3, side, :2] = True
+            pattern[9 + self.per_edge * side + own, side, (own + 3) // 2] = True
+        return pattern
+
     def shapes(self, triangles: slice) -> Floats:
         """(triangles, unknowns, 3 sides, degree + 1, 2): each unknown's tractions, times J^-1."""
         mesh, each = self.mesh, self.per_edge

@@ -51,7 +51,7 @@ class Equilibrator:
     def sharpened(self, stress: Floats, loads: Loads, slack: float) -> Floats:
         """A correction, improved until a step takes less than `slack` of its squared norm."""
         first = self.first(stress, loads)
-        energy = float(np.vdot(first, self.lifting.strains(first)))
+        energy = float(self.lifting.energies(first).sum())
         steps = 0
 
         def is_enough(gains: list[float]) -> bool:
@@ -91,5 +91,5 @@ def _is_ruled_by_corners(solution: Solution) -> bool:
     at_corner = np.flatnonzero(is_corner[mesh.triangles].any(axis=1))
     field = solution.fields[0]
     first = equilibrator.first(field.stress, field.loads)
-    energies = np.einsum("tn,tn->t", first, equilibrator.lifting.strains(first))
+    energies = equilibrator.lifting.energies(first)
     return bool(energies[at_corner].sum() > _RULING_SHARE * energies.sum())

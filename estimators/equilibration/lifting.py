@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...solver.arrays import Floats, chunks, inverted, transposed
+from ...solver.arrays import Floats, inverted, transposed
 from ...solver.fem.polynomials import padded
 from ...solver.meshing.mesh import Mesh
-from ...solver.threads import in_parallel
+from ...solver.threads import by_chunks
 from .reference import reference
 
 
@@ -35,40 +35,55 @@ class Lifting:
     @cached_property
     def inner_flexibility(self) -> Floats:
         """(triangles, inner, inner): the inverse of the inner modes' energy products."""
-        inner, count = self.reference.inner, len(self.metrics)
+        inner = self.reference.inner
         size, energies = len(inner), products(inner, inner)
-        result = np.empty((count, size, size))
 
-        def fill(part: slice) -> None:
+        def on(part: slice) -> Floats:
             flat = self.metrics[part].reshape(-1, 9) @ energies
-            result[part] = inverted(flat.reshape(len(flat), size, size))
+            return inverted(flat.reshape(len(flat), size, size))
 
-        in_parallel(fill, chunks(count, 4 * size**2))
-        return result
+        return by_chunks(on, len(self.metrics), 4 * size**2)
 
     def carrying(self, tractions: Floats, body: Floats | None = None) -> Floats:
         """Some reference stress with (triangles, 3, 2, degree + 1) tractions on the sides, and in
         equilibrium with a (triangles, 2, n) body force."""
-        mesh, count = self.mesh, len(tractions)
-        pulled = mesh.inverse_jacobians[:, None] @ tractions
-        stresses = pulled.reshape(count, -1) @ self.reference.of_tractions
-        if body is not None:
-            adjugates = mesh.inverse_jacobians * (2 * mesh.areas)[:, None, None]
-            pulled = adjugates @ padded(body, self.degree - 1)
-            stresses += pulled.reshape(count, -1) @ self.reference.of_body
-        return stresses
+        mesh, reference = self.mesh, self.reference
 
-    def strains(self, stresses: Floats) -> Floats:
-        """Their dot products with reference stresses are energy products."""
-        return (self.metrics @ stresses.reshape(len(stresses), 3, -1)).reshape(stresses.shape)
+        def on(part: slice) -> Floats:
+            inverses = mesh.inverse_jacobians[part]
+            pulled = inverses[:, None] @ tractions[part]
+            stresses = pulled.reshape(len(pulled), -1) @ reference.of_tractions
+            if body is not None:
+                adjugates = inverses * (2 * mesh.areas[part])[:, None, None]
+                pulled = adjugates @ padded(body[part], self.degree - 1)
+                stresses += pulled.reshape(len(pulled), -1) @ reference.of_body
+            return stresses
+
+        return by_chunks(on, len(tractions), reference.of_body.shape[1])
+
+    def strains(self, stresses: Floats, part: slice = slice(None)) -> Floats:
+        """Of that part of the triangles. Their dot products with stresses are energy products."""
+        own = stresses[part]
+        return (self.metrics[part] @ own.reshape(len(own), 3, -1)).reshape(own.shape)
+
+    def energies(self, stresses: Floats) -> Floats:
+        """(triangles,): the squared norms."""
+        return by_chunks(
+            lambda part: np.vecdot(stresses[part], self.strains(stresses, part)), *stresses.shape
+        )
 
     def relaxed(self, stresses: Floats) -> Floats:
         """With the inner modes that leave the least energy."""
         inner = self.reference.inner
         if not len(inner):
             return stresses
-        amounts = np.einsum("tij,tj->ti", self.inner_flexibility, self.strains(stresses) @ inner.T)
-        return stresses - amounts @ inner
+        flexibility = self.inner_flexibility
+
+        def on(part: slice) -> Floats:
+            works = self.strains(stresses, part) @ inner.T
+            return stresses[part] - np.einsum("tij,tj->ti", flexibility[part], works) @ inner
+
+        return by_chunks(on, *stresses.shape)
 
     def physical(self, stresses: Floats) -> Floats:
         """(triangles, 3, 3, n), as in `split`."""

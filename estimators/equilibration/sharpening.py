@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import coo_array
 
-from ...solver.arrays import Floats, chunks, inverted, sum_by, transposed
+from ...solver.arrays import Floats, inverted, sum_by, transposed
 from ...solver.fem.cholesky import Solver, factorise
 from ...solver.fem.iteration import descend
 from ...solver.loading.restraints import Restraints
-from ...solver.threads import in_parallel
+from ...solver.threads import by_chunks
 from .airy import AirySpace
 from .lifting import Lifting, products
 
@@ -19,7 +19,7 @@ _SHIFT = 1e-11
 
 
 class Sharpener:
-    """shapes: (triangles, unknowns, n), each Airy unknown's tractions on the reference triangle.
+    """shapes: (triangles, n), the Airy unknowns' non-zero tractions on the reference triangle.
     matrices: (triangles, unknowns, unknowns), their energy products with the inner modes relaxed.
     """
 
@@ -28,23 +28,23 @@ class Sharpener:
         self.airy = airy = AirySpace(restraints, lifting.degree)
         inner, (count, size) = lifting.reference.inner, airy.unknowns.shape
         by_component = np.arange(size).reshape(3, 2, -1)
-        self._lifts = lifting.reference.of_tractions[by_component.transpose(0, 2, 1).ravel()]
-        own, mixed = products(self._lifts, self._lifts), products(self._lifts, inner)
-        self.shapes, self.matrices = np.empty((count, size, size)), np.empty((count, size, size))
+        lifts = lifting.reference.of_tractions[by_component.transpose(0, 2, 1).ravel()]
+        own, mixed = products(lifts, lifts), products(lifts, inner)
+        kept = np.flatnonzero(airy.pattern)
+        self._owners, self._lifts = kept // size, lifts[kept % size]
+        self.shapes = np.empty((count, len(kept)))
         flexibility = lifting.inner_flexibility
 
-        def fill(part: slice) -> None:
+        def matrices(part: slice) -> Floats:
             metrics = lifting.metrics[part].reshape(-1, 9)
             energies = (metrics @ own).reshape(-1, size, size)
             coupling = (metrics @ mixed).reshape(len(metrics), size, len(inner))
             energies -= coupling @ (flexibility[part] @ transposed(coupling))
-            self.shapes[part] = shapes = airy.shapes(part).reshape(-1, size, size)
-            np.matmul(shapes @ energies, transposed(shapes), out=self.matrices[part])
+            shapes = airy.shapes(part).reshape(-1, size, size)
+            self.shapes[part] = shapes.reshape(len(shapes), -1).take(kept, axis=1)
+            return shapes @ energies @ transposed(shapes)
 
-        first, *others = chunks(count, size * size)
-        # The first chunk works out the mesh's cached arrays, which the threads then share.
-        fill(first)
-        in_parallel(fill, others)
+        self.matrices = by_chunks(matrices, count, size * size)
 
     def improved(self, stresses: Floats, is_enough: Callable[[list[float]], bool]) -> Floats:
         """By conjugate gradients, until the falls of the squared error in each step are enough."""
@@ -56,18 +56,29 @@ class Sharpener:
         return self._changed(stresses, self._factor(self._load(stresses)))
 
     def _load(self, stresses: Floats) -> Floats:
-        on_tractions = self.lifting.strains(stresses) @ self._lifts.T
-        return -self._assembled(np.einsum("tij,tj->ti", self.shapes, on_tractions))
+        to_owners = np.eye(self.matrices.shape[1])[self._owners]
+
+        def works(part: slice) -> Floats:
+            on_tractions = self.lifting.strains(stresses, part) @ self._lifts.T
+            return (on_tractions * self.shapes[part]) @ to_owners
+
+        return -self._assembled(works)
 
     def _changed(self, stresses: Floats, amounts: Floats) -> Floats:
-        tractions = np.einsum("ti,tij->tj", amounts[self.airy.unknowns], self.shapes)
-        return self.lifting.relaxed(stresses + tractions @ self._lifts)
+        def on(part: slice) -> Floats:
+            local = amounts[self.airy.unknowns[part]].take(self._owners, axis=1)
+            return stresses[part] + (local * self.shapes[part]) @ self._lifts
 
-    def _assembled(self, local: Floats) -> Floats:
-        return sum_by(self.airy.unknowns, local, self.airy.size)
+        return self.lifting.relaxed(by_chunks(on, *self.shapes.shape))
 
     def _apply(self, amounts: Floats) -> Floats:
-        return self._assembled(np.einsum("tij,tj->ti", self.matrices, amounts[self.airy.unknowns]))
+        unknowns = self.airy.unknowns
+        return self._assembled(
+            lambda part: (self.matrices[part] @ amounts[unknowns[part]][:, :, None])[:, :, 0]
+        )
+
+    def _assembled(self, work: Callable[[slice], Floats]) -> Floats:
+        return sum_by(self.airy.unknowns, by_chunks(work, *self.shapes.shape), self.airy.size)
 
     @cached_property
     def _block_inverses(self) -> list[Floats]:

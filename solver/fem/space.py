@@ -1,12 +1,14 @@
 """Displacement fields on a mesh. Nodal values and nodal forces have the shape (nodes, 2)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, sum_by
+from ..arrays import Floats, Ints, sum_by, transposed
 from ..meshing.mesh import Mesh
+from ..threads import by_chunks
 from .element import Element
 from .polynomials import lattice, padded
 
@@ -70,23 +72,34 @@ class Space:
 
     def strain(self, values: Floats, is_nodal: bool = True) -> Floats:
         """(triangles, 3, dimension(degree - 1)) orthonormal coefficients."""
-        local = values.ravel()[self.unknowns]
-        if is_nodal:
-            # On a tiny triangle the translation would drown the differences in round-off.
-            local -= np.tile(local[:, :2], self.element.size)
-        gradients = local @ self.element.vector_gradients
-        return self.mesh.strain_maps @ gradients.reshape(len(local), 4, -1)
+        flat = values.ravel()
+
+        def on(part: slice) -> Floats:
+            local = flat[self.unknowns[part]]
+            if is_nodal:
+                # On a tiny triangle the translation would drown the differences in round-off.
+                local -= np.tile(local[:, :2], self.element.size)
+            gradients = local @ self.element.vector_gradients
+            return self.mesh.strain_maps[part] @ gradients.reshape(len(local), 4, -1)
+
+        return self.by_chunks(on)
 
     def stress(self, values: Floats) -> Floats:
         return self.mesh.hooke @ self.strain(values)
 
     def local_forces(self, stress: Floats) -> Floats:
         """(triangles, 2 element size): the work of a stress on each shape function."""
-        mesh = self.mesh
-        pulled = mesh.strain_maps.transpose(0, 2, 1) @ padded(stress, self.degree - 1)
-        return (pulled.reshape(len(pulled), -1) @ self.element.vector_gradients.T) * mesh.areas[
-            :, None
-        ]
+        mesh, stress = self.mesh, padded(stress, self.degree - 1)
+
+        def on(part: slice) -> Floats:
+            pulled = transposed(mesh.strain_maps[part]) @ stress[part]
+            works = pulled.reshape(len(pulled), -1) @ self.element.vector_gradients.T
+            return works * mesh.areas[part, None]
+
+        return self.by_chunks(on)
+
+    def by_chunks(self, work: Callable[[slice], Floats]) -> Floats:
+        return by_chunks(work, len(self.mesh.triangles), 4 * self.element.size)
 
     def assemble(self, local: Floats) -> Floats:
         """Nodal forces from those of each triangle."""

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, cross, dot, sum_by
 from ..errors import MeshingError
@@ -27,7 +28,7 @@ def fresh_mesh(
     tip_areas = np.maximum(tip_areas, 4 * smallest_area(domain))
     try:
         start = _cut_skeleton(domain, _with_tip_cuts(domain, arc_cuts, tip_areas))
-        return _smoothed(_approached(start, field, tip_areas))
+        return _smoothed(_in_order(_approached(start, field, tip_areas)))
     except MeshingError:
         # In a thin ligament the shorter chords of one arc can cross those of another.
         return _approached(skeleton(domain), field, tip_areas)
@@ -49,6 +50,24 @@ def _approached(mesh: Triangulation, field: SizeField, tip_areas: Floats) -> Tri
             if excess <= _LARGEST_SPLIT:
                 break
     return mesh
+
+
+def _in_order(mesh: Triangulation) -> Triangulation:
+    """Neighbours get near numbers, so that all later work finds them in the processor's cache."""
+    own = len(mesh.domain.vertices)
+    tree = KDTree(mesh.vertices[own:], balanced_tree=False, compact_nodes=False)
+    order = np.r_[np.arange(own), own + tree.indices]
+    numbers = np.empty_like(order)
+    numbers[order] = np.arange(len(order))
+    triangles = numbers[mesh.triangles]
+    rank = np.argsort(np.maximum(np.maximum(*triangles.T[:2]), triangles[:, 2]), kind="stable")
+    return replace(
+        mesh,
+        vertices=mesh.vertices[order],
+        triangles=triangles[rank],
+        faces=mesh.faces[rank],
+        segments=numbers[mesh.segments],
+    )
 
 
 def _smoothed(mesh: Triangulation) -> Triangulation:
