@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import Any
 
 from ..estimators.registry import estimator_for
+from ..solver.arrays import reuse_freed_memory
 from ..solver.errors import BudgetError, MeshingError, SolveError
 from ..solver.geometry.build import build_domain
 from ..solver.meshing.generate import FIRST_TRIANGLES, first_mesh
@@ -34,6 +35,7 @@ class Loop:
 
     def __init__(self, problem: Problem, **keywords: Any) -> None:
         self._started = perf_counter()
+        reuse_freed_memory()
         self.options = options = Options.of(problem, **keywords)
         self.strategy, estimator = strategy_for(options.strategy), estimator_for(options.estimator)
         self.model = Model.of(build_domain(problem, options.mesher))

@@ -45,45 +45,54 @@ def our_run(repeats: int, **options: Any) -> Measured:
     return measured(partial(ours, **options), warm_up, repeats)
 
 
-def best_of_peer(run: Any, degrees: tuple[int, ...], tolerance: float) -> tuple[Measured, str]:
-    """Over the degrees and marking parameters on all cores, and then on one."""
+def peer_run(run: Any, tolerance: float, repeats: int, *settings: Any) -> Measured:
+    degree, theta, threads = settings
+    work, warm_up = (partial(run, degree, each, theta, threads) for each in (tolerance, 0.05))
+    return measured(work, warm_up, repeats)
 
-    def tried(degree: int, theta: float, threads: int, repeats: int = 1) -> Measured:
-        work, warm_up = (partial(run, degree, each, theta, threads) for each in (tolerance, 0.05))
-        return measured(work, warm_up, repeats)
 
-    cores = os.cpu_count() or 1
-    degree, theta = min(product(degrees, THETAS), key=lambda pair: tried(*pair, cores).seconds)
-    best = min((tried(degree, theta, count, 3) for count in {1, cores}), key=lambda m: m.seconds)
-    return best, f"degree {degree}, theta {theta}"
+def best_settings(run: Any, degrees: tuple[int, ...], tolerance: float) -> tuple[int, float, int]:
+    """The degree and the marking parameter on all cores; then all cores or one."""
+
+    def seconds(settings: tuple[int, float, int]) -> float:
+        return peer_run(run, tolerance, 1, *settings).seconds
+
+    degree, theta, cores = min(product(degrees, THETAS, [os.cpu_count() or 1]), key=seconds)
+    return min(product([degree], [theta], {1, cores}), key=seconds)
 
 
 def race() -> None:
-    phases = []
-
-    def rows() -> Iterator[list[Any]]:
-        for tolerance, degree, peer_degrees in (
-            (2e-4, 2, ((2,), (2,))),
-            (1e-4, None, ((3, 4, 5, 6), (3, 4))),
+    rows, phases = [], []
+    for tolerance, degree, ngsolve_degrees, skfem_degrees in (
+        (2e-4, 2, (2,), (2,)),
+        (1e-4, None, (3, 4, 5, 6), (3, 4)),
+    ):
+        runners = {"certimesh": partial(our_run, 3, tolerance=tolerance, degree=degree)}
+        for name, run, degrees in (
+            ("NGSolve", ngsolve_run, ngsolve_degrees),
+            ("scikit-fem", skfem_run, skfem_degrees),
         ):
-            own = our_run(5, tolerance=tolerance, degree=degree)
-            label, result = f"{100 * tolerance:g} %", own.value
-            totals = sum((Counter(step["seconds"]) for step in result["steps"]), Counter())
-            phases.append([label, *(f"{totals[phase]:.2f}" for phase in PHASES)])
-            sizes = len(result["steps"]), result["unknowns"]
-            yield [label, f"certimesh, degree {result['degree']}", *cells(own, *sizes), ""]
-            peers = {"NGSolve": ngsolve_run, "scikit-fem": skfem_run}
-            for (name, run), degrees in zip(peers.items(), peer_degrees, strict=True):
-                peer, settings = best_of_peer(run, degrees, tolerance)
-                ratio = f"{own.seconds / peer.seconds:.2f}"
-                yield [label, f"{name}, {settings}", *cells(peer, *peer.value), ratio]
-
-    def cells(run: Measured, solves: int, unknowns: int) -> list[str]:
-        return [str(solves), f"{unknowns:,}", f"{run.seconds:.2f}", f"{run.megabytes:.0f}"]
-
+            settings = best_settings(run, degrees, tolerance)
+            label = f"{name}, degree {settings[0]}, theta {settings[1]}"
+            runners[label] = partial(peer_run, run, tolerance, 3, *settings)
+        # In turns, since a shared machine's speed drifts.
+        rounds = [[runner() for runner in runners.values()] for _ in range(3)]
+        own, *peers = (min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True))
+        error, result = f"{100 * tolerance:g} %", own.value
+        totals = sum((Counter(step["seconds"]) for step in result["steps"]), Counter())
+        phases.append([error, *(f"{totals[phase]:.2f}" for phase in PHASES)])
+        sizes = len(result["steps"]), result["unknowns"]
+        rows.append([error, f"certimesh, degree {result['degree']}", *cells(own, *sizes), ""])
+        for label, peer in zip(list(runners)[1:], peers, strict=True):
+            ratio = f"{own.seconds / peer.seconds:.2f}"
+            rows.append([error, label, *cells(peer, *peer.value), ratio])
     heads = ["Error", "Program", "Solves", "Unknowns", "Seconds", "Peak MB", "Ours / theirs"]
-    print_table("Time to tolerance", heads, rows())
+    print_table("Time to tolerance", heads, rows)
     print_table("Seconds by phase", ["Error", *PHASES], phases)
+
+
+def cells(run: Measured, solves: int, unknowns: int) -> list[str]:
+    return [str(solves), f"{unknowns:,}", f"{run.seconds:.2f}", f"{run.megabytes:.0f}"]
 
 
 def size() -> None:

@@ -103,3 +103,9 @@ def inverted(matrices: Floats) -> Floats:
         1 / third,
     ]
     return np.stack(rows, axis=1).reshape(-1, 3, 3)
+
+
+def reuse_freed_memory() -> None:
+    """glibc gives back every freed block that is as large as the largest yet, and each new array
+    then pays for fresh pages. One untouched block of the most that it will keep ends that."""
+    np.empty(31 * 2**20, np.uint8)

@@ -97,8 +97,8 @@ def field_pictures(result: Result) -> Iterator[Picture]:
     )
     yield field(
         partial(plot_error, result),
-        f"Each triangle's share of the squared {error_name(last.problem)}. On the best mesh for that"
-        " error, all shares are equal.",
+        f"Each triangle's share of the squared {error_name(last.problem)}. On the best mesh for"
+        " that error, all shares are equal.",
     )
     for name in last.options.outputs[:_MOST_INTERVALS]:
         caption = f"Each triangle's share of the width of {name}."
