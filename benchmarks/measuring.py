@@ -23,6 +23,12 @@ def measured(work: Callable[[], Any], warm_up: Callable[[], Any], repeats: int =
         return pool.submit(_measure, work, warm_up, repeats).result()
 
 
+def in_turns(runners: list[Callable[[], Measured]]) -> list[Measured]:
+    """The quickest of three rounds for each, since a shared machine's speed drifts."""
+    rounds = [[runner() for runner in runners] for _ in range(3)]
+    return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)]
+
+
 def _measure(work: Callable[[], Any], warm_up: Callable[[], Any], repeats: int) -> Measured:
     warm_up()
     runs = []

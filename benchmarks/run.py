@@ -11,7 +11,7 @@ from time import perf_counter
 from typing import Any
 
 from certimesh import adapt
-from measuring import Measured, measured, print_table
+from measuring import Measured, in_turns, measured, print_table
 from peers import EXACT_SQUARED, ngsolve_run, skfem_run
 
 PHASES = ("mesh", "solve", "estimate", "bounds")
@@ -75,9 +75,7 @@ def race() -> None:
             settings = best_settings(run, degrees, tolerance)
             label = f"{name}, degree {settings[0]}, theta {settings[1]}"
             runners[label] = partial(peer_run, run, tolerance, 3, *settings)
-        # In turns, since a shared machine's speed drifts.
-        rounds = [[runner() for runner in runners.values()] for _ in range(3)]
-        own, *peers = (min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True))
+        own, *peers = in_turns(list(runners.values()))
         error, result = f"{100 * tolerance:g} %", own.value
         totals = sum((Counter(step["seconds"]) for step in result["steps"]), Counter())
         phases.append([error, *(f"{totals[phase]:.2f}" for phase in PHASES)])
@@ -96,9 +94,11 @@ def cells(run: Measured, solves: int, unknowns: int) -> list[str]:
 
 
 def size() -> None:
+    sizes = (100_000, 200_000, 1_000_000)
+    runs = in_turns([partial(our_run, 1, degree=2, tolerance=15 / each) for each in sizes])
+
     def rows() -> Iterator[list[str]]:
-        for unknowns in (100_000, 200_000, 1_000_000):
-            run = our_run(2, degree=2, tolerance=15 / unknowns)
+        for unknowns, run in zip(sizes, runs, strict=True):
             result, last = run.value, run.value["steps"][-1]["seconds"]
             true = (EXACT_SQUARED - 2 * result["strain_energy"]["computed"]) ** 0.5
             yield [

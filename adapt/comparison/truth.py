@@ -110,6 +110,8 @@ def finer_run(problem: Problem, relative: float, has_arcs: bool, outputs: Sequen
     result = run(
         problem.replace(outputs=kept, adapt={}),
         tolerance=max(share * min(relative, 1.0), _FINEST_TOLERANCE),
+        # Richer than the meshes under test, except where the chords set the error.
+        degree=None if has_arcs else 4,
         max_unknowns=_REFERENCE_UNKNOWNS,
     )
     if result.status == "interrupted":

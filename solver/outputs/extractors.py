@@ -26,7 +26,7 @@ _STRESSES = {
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """scale * (offset + work of the case on u + sum over faces of heat * integral of the temperature).
+    """scale * (offset + work of the case on u + sum over faces of heat * integral of temperature).
 
     A case with prescribed displacements stands for the work of the reactions on their opposite.
     """
