@@ -14,3 +14,12 @@ def test_coarse_and_fine_intervals_overlap(seed):
     assert all(record.guaranteed for record in records)
     assert fine.error.upper < coarse.steps[0].error.upper
     assert disagreements(records) == []
+
+
+def test_an_adjoint_that_is_a_translation_up_to_round_off():
+    """This part's roller lets it slide in the very direction of the reaction that is asked for."""
+    result = adapt.run(
+        random_part(132), degree=1, max_unknowns=5000, tolerance=0.05, every_step=True
+    )
+    assert result.status == "budget"
+    assert disagreements(result.steps) == []

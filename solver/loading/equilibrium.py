@@ -42,7 +42,7 @@ def _common_shift(system: System, lifting: Floats) -> Floats:
 
 def _refined(system: System, forces: Floats, liftings: Floats) -> Floats:
     """Equilibration needs residuals at round-off. They come from the stresses, which lose fewer
-    digits than the stiffness matrix, and solved for again until nothing is left. Where that is
+    digits than the stiffness matrix, and are solved for again until nothing is left. Where that is
     slow, the factorisation has spoilt a few soft modes, and conjugate directions mend them.
     """
     space, displacements = system.space, liftings.copy()
@@ -63,7 +63,9 @@ def _refined(system: System, forces: Floats, liftings: Floats) -> Floats:
         # Not the energy of the first step: a rigid settlement would swell that without limit.
         allowed = _SETTLED**2 * np.einsum("cnk,cnk->c", current, inner)
         if count and (changes > allowed).any():
-            allowed += _last_digits(space, current)
+            # The lifting's share ends the search when the exact displacement is zero.
+            floor = np.abs(current) + np.finfo(float).eps * np.abs(liftings[pending])
+            allowed += _last_digits(space, floor)
         pending = pending[changes > allowed]
         if not len(pending):
             return displacements
