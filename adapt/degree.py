@@ -11,7 +11,7 @@ def chosen_degree(domain: Domain, options: Options, targets: list[Target]) -> in
     if options.keep_mesh or options.estimator == "sfem":
         return 1
     tightest = min(map(_in_energy, targets))
-    locks = (domain.hooke.max(axis=(1, 2)) / domain.softest).max() > 20
+    locks = (domain.stiffest / domain.softest).max() > 20
     degree = 4 if locks or tightest < 2e-4 else 3 if tightest < 2e-3 else 2
     # Beside arcs the chords set the size of the mesh; and not every estimator has high degrees.
     if (domain.turns.any() and not locks) or options.estimator != "cre":

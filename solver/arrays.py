@@ -10,6 +10,8 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
+EPSILON = float(np.finfo(float).eps)
+
 
 def cross(a: Floats, b: Floats) -> Floats:
     """The scalar cross product of plane vectors, along the last axis."""
@@ -29,6 +31,12 @@ def length(vectors: Floats) -> Floats:
 def left_of(vectors: Floats) -> Floats:
     """Plane vectors turned a quarter turn anticlockwise."""
     return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
+
+
+def traction_of(stress: Floats, normal: Floats, axis: int) -> Floats:
+    """stress . normal, from (xx, yy, xy) and (x, y) on their first axes, stacked along `axis`."""
+    (xx, yy, xy), (nx, ny) = stress, normal
+    return np.stack([xx * nx + xy * ny, xy * nx + yy * ny], axis=axis)
 
 
 def sum_by(index: Ints, values: Floats, size: int) -> Floats:

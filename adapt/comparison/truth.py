@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...estimators.bounds.errors import EPSILON, stress_norm
+from ...estimators.bounds.errors import stress_norm
 from ...estimators.recovery.richer import QUARTERS
-from ...solver.arrays import Floats, Ints, chunks, cross, ranks_within, sum_by
+from ...solver.arrays import EPSILON, Floats, Ints, chunks, cross, ranks_within, sum_by
 from ...solver.errors import InputError
 from ...solver.fem.polynomials import CORNERS, basis, degree_of, lattice, triangle_rule
 from ...solver.meshing.mesh import Mesh

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ...estimators.bounds.errors import EPSILON, Errors
+from ...estimators.bounds.errors import Errors
 from ...estimators.bounds.figures import ErrorBounds, Interval, ratio
 from ...estimators.bounds.outputs import OutputBounds
 from ...estimators.checker import NEGLIGIBLE
-from ...solver.arrays import Floats
+from ...solver.arrays import EPSILON, Floats
 from ...solver.outputs.extractors import Quantity
 from ..result import Assessment
 from ..targets import Target, judged

@@ -60,13 +60,13 @@ def _within_budget(demand: Demand, sizings: list[Sizing], levels: Floats) -> Tri
     if scale == 1 and (degree + 2) ** 2 * len(made.triangles) <= budget:
         return made
     best, most = made, 0
-    for _ in range(5):
+    for remakes_left in reversed(range(5)):
         unknowns = open_mesh(made).unknowns(degree)
         if unknowns <= budget and scale == 1:
             return made
         if most < unknowns <= budget:
             best, most = made, unknowns
-        if most >= 0.93 * budget:
+        if most >= 0.93 * budget or not remakes_left:
             break
         scale = max(scale * (unknowns / (0.97 * budget)) ** (degree + 1), 1.0)
         made = mesh_for(sizings, scale * levels)

@@ -121,4 +121,4 @@ def _prescribed_slopes(solution: Solution, case: LoadCase, gaps: Gaps) -> Floats
         places = gaps.deepest.places(np.zeros(1))[acted, 0, 0]
         along = slope_along(term.formula, places, gaps.normals[acted])
         slopes[acted] += along[:, None] * pulls[acted]
-    return length(slopes) * np.sqrt(domain.hooke.max(axis=(1, 2))[gaps.faces])
+    return length(slopes) * np.sqrt(domain.stiffest[gaps.faces])

@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...solver.arrays import Floats, length
+from ...solver.arrays import EPSILON, Floats, length
 from ...solver.fem.polynomials import degree_of
 from ...solver.loading.lenses import inner_arcs, lenses_along
 from ...solver.meshing.mesh import Mesh
@@ -23,7 +23,6 @@ from ..checker import NEGLIGIBLE, Defects, defects
 from ..estimate import Estimate
 from .chords import ChordGuess
 from .gaps import GapTerms
-from .noise import EPSILON as EPSILON
 from .noise import Noise, is_stress_free
 from .supports import SupportMisfit, support_misfit
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.arrays import Floats, length
+from ...solver.arrays import EPSILON, Floats, length
 from ...solver.loading.equilibrium import node_weights
 from ...solver.loading.rigid import BALANCED
 from ...solver.solution import Field, Solution
 
-EPSILON = float(np.finfo(float).eps)
 # Stress counts as none only where round-off is far below what the temperature could cause.
 _BESIDE_THERMAL = 1e-6
 
@@ -30,7 +29,7 @@ class Noise:
     @staticmethod
     def of(solution: Solution, sizes: Floats) -> "Noise":
         mesh, space, domain = solution.mesh, solution.space, solution.mesh.domain
-        stiffest = domain.hooke.max(axis=(1, 2))[mesh.faces]
+        stiffest = domain.stiffest[mesh.faces]
         # Round-off comes from the stiffest response, but the checker weighs a force by the softest,
         # which beside an interface is that of the other material.
         softest = np.full(len(mesh.vertices), np.inf)

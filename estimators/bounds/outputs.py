@@ -11,12 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.arrays import Floats
+from ...solver.arrays import EPSILON, Floats
 from ...solver.loading.primal import temperature_moments
 from ...solver.outputs.extractors import Part, Quantity
 from .errors import Errors
 from .figures import Interval
-from .noise import EPSILON
 
 
 @dataclass(frozen=True, eq=False)

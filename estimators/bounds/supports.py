@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.arrays import Floats, left_of, padded_sum, sum_by, widened
+from ...solver.arrays import Floats, left_of, padded_sum, sum_by, traction_of, widened
 from ...solver.fem.polynomials import degree_of, legendre, traces
 from ...solver.loading.gap_stress import slope_along
 from ...solver.loading.quadrature import edge_quadrature
@@ -53,9 +53,9 @@ class SupportMisfit:
         stress = on_parts(field.stress[triangle], degree)[np.arange(len(side)), :, side]
         if correction is not None:
             stress += correction[triangle, :, side]
-        xx, yy, xy = (stress @ traces(degree)[0].T).transpose(1, 0, 2)
-        nx, ny = mesh.boundary_normals.T[:, :, None]
-        tractions = np.stack([xx * nx + xy * ny, xy * nx + yy * ny], axis=1)
+        on_edges = (stress @ traces(degree)[0].T).transpose(1, 0, 2)
+        normals = mesh.boundary_normals.T[:, :, None]
+        tractions = traction_of(on_edges, normals, axis=1)
         reactions = widened(tractions, size) - widened(field.loads.tractions, size)
         return float(np.vdot(reactions, self.coefficients))
 

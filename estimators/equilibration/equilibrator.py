@@ -84,12 +84,14 @@ def cre(solution: Solution) -> Estimate:
 
 def _is_ruled_by_corners(solution: Solution) -> bool:
     """At a singular vertex, stresses of the elements' degree overstate the error by a fifth."""
-    mesh, equilibrator = solution.mesh, Equilibrator.of(solution)
+    mesh, field = solution.mesh, solution.fields[0]
     if len(mesh.triangles) > _FEW_TRIANGLES:
         return False
-    is_corner = (mesh.origins >= 0) & (mesh.origins < len(mesh.domain.vertices))
-    at_corner = np.flatnonzero(is_corner[mesh.triangles].any(axis=1))
-    field = solution.fields[0]
-    first = equilibrator.first(field.stress, field.loads)
-    energies = equilibrator.lifting.energies(first)
-    return bool(energies[at_corner].sum() > _RULING_SHARE * energies.sum())
+    key = _is_ruled_by_corners, field
+    if key not in solution.operators:
+        equilibrator = Equilibrator.of(solution)
+        is_corner = (mesh.origins >= 0) & (mesh.origins < len(mesh.domain.vertices))
+        at_corner = np.flatnonzero(is_corner[mesh.triangles].any(axis=1))
+        energies = equilibrator.lifting.energies(equilibrator.first(field.stress, field.loads))
+        solution.operators[key] = bool(energies[at_corner].sum() > _RULING_SHARE * energies.sum())
+    return solution.operators[key]

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...solver.arrays import Floats, Ints, left_of, padded_sum, widened
+from ...solver.arrays import Floats, Ints, left_of, padded_sum, traction_of, widened
 from ...solver.fem.element import lagrange
 from ...solver.fem.polynomials import degree_of, derivatives, padded, traces
 from ...solver.loading.loads import Loads
@@ -25,10 +25,10 @@ def side_tractions(mesh: Mesh, stress: Floats, degree: int) -> Floats:
     """Of a (triangles, 3, n) stress, on each triangle's own sides."""
     count, size = len(stress), stress.shape[2]
     along = widened(traces(degree_of(stress)).transpose(2, 0, 1), degree + 1).reshape(size, -1)
-    xx, yy, xy = (stress.reshape(-1, size) @ along).reshape(count, 3, 3, -1).transpose(1, 0, 2, 3)
+    on_edges = (stress.reshape(-1, size) @ along).reshape(count, 3, 3, -1).transpose(1, 0, 2, 3)
     corners = mesh.vertices[mesh.triangles]
-    nx, ny = np.moveaxis(-left_of(np.roll(corners, -1, axis=1) - corners), -1, 0)[..., None]
-    return np.stack([xx * nx + xy * ny, xy * nx + yy * ny], axis=2)
+    normals = np.moveaxis(-left_of(np.roll(corners, -1, axis=1) - corners), -1, 0)[..., None]
+    return traction_of(on_edges, normals, axis=2)
 
 
 def unbalanced_body_force(mesh: Mesh, stress: Floats, loads: Loads) -> Floats:

@@ -19,12 +19,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...solver.arrays import EPSILON
 from ...solver.loading.primal import temperature_moments
 from ...solver.outputs.extractors import Part, Quantity
 from ...solver.viscous.histories import end_of, relaxation_times, relaxed_factor
 from ..bounds.errors import stress_norm
 from ..bounds.figures import Interval
-from ..bounds.noise import EPSILON
 from ..bounds.outputs import combined_floor
 from ..split import whitened
 from .admissible import Admissible

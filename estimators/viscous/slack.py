@@ -9,11 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.arrays import Floats
+from ...solver.arrays import EPSILON, Floats
 from ...solver.loading.loads import Loads
 from ...solver.solution import Field, Solution
 from ..bounds.errors import Errors, stress_norm
-from ..bounds.noise import EPSILON
 from ..bounds.supports import SupportMisfit
 from ..checker import defects
 from ..estimate import Estimate
@@ -89,7 +88,7 @@ class Slack:
             misfit = misfit.plus(errors.misfit, fields.amounts[-1, index])
             doubts |= errors.doubts
             is_stress_free &= errors.is_stress_free
-        spread = np.sqrt((mesh.domain.hooke.max(axis=(1, 2)) / mesh.domain.softest).max())
+        spread = np.sqrt((mesh.domain.stiffest / mesh.domain.softest).max())
         for index in range(count if check else 0):
             stress, correction = fields.stresses[index], fields.corrections[index]
             loads = fields.loads[index] if index < len(fields.loads) else Loads.of(mesh)

@@ -88,6 +88,11 @@ class Domain:
         return np.linalg.cholesky(self.compliance).transpose(0, 2, 1).copy()
 
     @cached_property
+    def stiffest(self) -> Floats:
+        """(faces,): the largest entry of `hooke`."""
+        return self.hooke.max(axis=(1, 2))
+
+    @cached_property
     def softest(self) -> Floats:
         """(faces,): the least of strain : hooke : strain over strain : strain."""
         mandel = np.array([1, 1, np.sqrt(2)])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import EPSILON, Floats
 from ..errors import InputError
 
 SAME_POINT = 1e-8
@@ -41,7 +41,7 @@ class Frame:
     @property
     def noise(self) -> float:
         """The round-off of a point in the user's coordinates, over the size of the part."""
-        return float(np.finfo(float).eps * (1 + np.abs(self.origin).max() / self.size))
+        return float(EPSILON * (1 + np.abs(self.origin).max() / self.size))
 
     def place(self, point: Floats) -> str:
         """A local point in the user's coordinates, for a message."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import EPSILON, Floats
 from ..errors import SolveError
 from ..fem.space import Space
 from ..fem.system import System
@@ -64,7 +64,7 @@ def _refined(system: System, forces: Floats, liftings: Floats) -> Floats:
         allowed = _SETTLED**2 * np.einsum("cnk,cnk->c", current, inner)
         if count and (changes > allowed).any():
             # The lifting's share ends the search when the exact displacement is zero.
-            floor = np.abs(current) + np.finfo(float).eps * np.abs(liftings[pending])
+            floor = np.abs(current) + EPSILON * np.abs(liftings[pending])
             allowed += _last_digits(space, floor)
         pending = pending[changes > allowed]
         if not len(pending):
@@ -98,5 +98,5 @@ def node_weights(space: Space, moduli: Floats) -> Floats:
 
 def _last_digits(space: Space, displacements: Floats) -> Floats:
     """(cases,): the energy of rounding, which is all that a nearly rigid motion leaves."""
-    weights = node_weights(space, space.mesh.domain.hooke.max(axis=(1, 2))[space.mesh.faces])
-    return (2 * space.degree * np.finfo(float).eps) ** 2 * (displacements**2).sum(axis=2) @ weights
+    weights = node_weights(space, space.mesh.domain.stiffest[space.mesh.faces])
+    return (2 * space.degree * EPSILON) ** 2 * (displacements**2).sum(axis=2) @ weights

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats, dot, left_of, sum_by
+from ..arrays import Floats, dot, left_of, sum_by, traction_of
 from ..fem.polynomials import legendre
 from ..problem.expression import Expression
 from .gaps import LEVEL_WEIGHTS, LEVELS, Cuts, Gaps, Rays
@@ -80,9 +80,9 @@ def handed_over(gaps: Gaps, cuts: Cuts, stress: GapStress, size: float, degree: 
     edges = np.searchsorted(mesh.boundary, mesh.side_edges.ravel()[gaps.sides])
     fits, misfits = np.zeros((len(gaps), 2, degree + 1)), np.zeros(len(gaps))
     for rays in gaps.rule([cuts]):
-        xx, yy, xy = np.moveaxis(stress(rays, np.zeros(1))[:, :, 0], -1, 0)
-        nx, ny = mesh.boundary_normals[edges[rays.owners]].T[..., None]
-        forces = np.stack([xx * nx + xy * ny, xy * nx + yy * ny], axis=1)
+        on_edges = np.moveaxis(stress(rays, np.zeros(1))[:, :, 0], -1, 0)
+        normals = mesh.boundary_normals[edges[rays.owners]].T[..., None]
+        forces = traction_of(on_edges, normals, axis=1)
         weights, shapes = rays.weights[:, None], legendre(degree, rays.fractions)
         np.add.at(fits, rays.owners, (forces * weights) @ shapes)
         samples.append((rays.owners, weights, shapes, forces))

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import qr
 
-from ..arrays import Flags, Floats, Ints, dot, left_of, length, ranks_within, sum_by
+from ..arrays import EPSILON, Flags, Floats, Ints, dot, left_of, length, ranks_within, sum_by
 from ..errors import InputError
 from ..fem.space import Space
 from ..geometry.frame import SAME_POINT
@@ -14,7 +14,7 @@ from .rigid import FreeMotions, free_motions
 from .terms import LoadCase
 
 # Of the largest value, magnified where fixed directions meet at a small angle.
-_ROUND_OFF = 256 * np.finfo(float).eps
+_ROUND_OFF = 256 * EPSILON
 
 
 def inverse_on_range(matrices: Floats) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot, length, padded_sum
+from ..arrays import Floats, Ints, dot, length, padded_sum, traction_of
 from ..fem.polynomials import degree_of, traces
 from ..solution import Solution
 from .tip_disc import disc_at
@@ -72,9 +72,9 @@ def _noise(solution: Solution, edges: Ints) -> float:
     mesh, field = solution.mesh, solution.fields[0]
     triangles, sides = np.divmod(mesh.boundary_sides[edges], 3)
     along = traces(degree_of(field.stress))[sides]
-    xx, yy, xy = np.einsum("ecb,enb->cen", field.stress[triangles], along)
-    nx, ny = mesh.boundary_normals[edges].T[:, :, None]
-    forces = np.stack([xx * nx + xy * ny, xy * nx + yy * ny], axis=1)
+    on_edges = np.einsum("ecb,enb->cen", field.stress[triangles], along)
+    normals = mesh.boundary_normals[edges].T[:, :, None]
+    forces = traction_of(on_edges, normals, axis=1)
     missed = padded_sum(forces, -field.loads.tractions[edges])
     stiffness = 2 * mesh.domain.softest[mesh.faces[triangles], None, None]
     return float(np.linalg.norm(missed / stiffness) + _ROUND_OFF * np.abs(field.displacement).max())
