@@ -5,7 +5,7 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from ..solver.arrays import Floats
-from ..solver.equations.conjugate_gradients import descend
+from ..solver.equations.conjugate_gradients import Descent
 from ..solver.equations.system import System
 from ..solver.errors import SolveError
 from ..solver.fem.element import Element
@@ -34,7 +34,7 @@ class TrialSearch(RicherSpace):
                 len(gains) >= _MOST_STEPS or total >= enough_squared or gains[-1] <= slack * total
             )
 
-        return descend(self._apply, self._precondition, self.residuals[field], is_enough)
+        return Descent(self._apply, self._precondition, self.residuals[field]).until(is_enough)
 
     def _apply(self, values: Floats) -> Floats:
         space, gradients = self.space, self.space.element.vector_gradients

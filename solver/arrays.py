@@ -1,5 +1,6 @@
 """Array types, and the few array operations that NumPy lacks."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -30,7 +31,9 @@ def length(vectors: Floats) -> Floats:
 
 def left_of(vectors: Floats) -> Floats:
     """Plane vectors turned a quarter turn anticlockwise."""
-    return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
+    result = np.empty(vectors.shape, vectors.dtype)
+    result[..., 0], result[..., 1] = -vectors[..., 1], vectors[..., 0]
+    return result
 
 
 def traction_of(stress: Floats, normal: Floats, axis: int) -> Floats:
@@ -44,8 +47,11 @@ def sum_by(index: Ints, values: Floats, size: int) -> Floats:
     rest = values.shape[index.ndim :]
     if not rest:
         return np.bincount(index.ravel(), values.ravel(), size).astype(float, copy=False)
-    width = int(np.prod(rest, dtype=int))
+    width = math.prod(rest)
     flat, columns = index.ravel(), values.reshape(index.size, width)
+    if width > 3:
+        places = flat[:, None] * np.int64(width) + np.arange(width)
+        return sum_by(places, columns, size * width).reshape(size, *rest)
     total = np.empty((size, width))
     for column in range(width):
         total[:, column] = np.bincount(flat, columns[:, column], size)
@@ -85,32 +91,6 @@ def padded_sum(first: Floats, second: Floats) -> Floats:
 def transposed(matrices: Floats) -> Floats:
     """Contiguous, since NumPy multiplies stacks of strided matrices far more slowly."""
     return np.ascontiguousarray(np.swapaxes(matrices, -1, -2))
-
-
-def inverted(matrices: Floats) -> Floats:
-    """Of (n, m, m) positive definite matrices. Small ones are too many for LAPACK."""
-    if matrices.shape[1] != 3:
-        return np.linalg.inv(matrices)
-    (a, b, c), (_, d, e), (_, _, f) = matrices.transpose(1, 2, 0)
-    # By L D L^T, which stays positive however ill-conditioned the matrix is.
-    p, q = b / a, c / a
-    second = d - p * b
-    r = (e - p * c) / second
-    third = f - q * c - r * r * second
-    s = p * r - q
-    xy, xz, yz = -p / second - s * r / third, s / third, -r / third
-    rows = [
-        1 / a + p * p / second + s * s / third,
-        xy,
-        xz,
-        xy,
-        1 / second - r * yz,
-        yz,
-        xz,
-        yz,
-        1 / third,
-    ]
-    return np.stack(rows, axis=1).reshape(-1, 3, 3)
 
 
 def reuse_freed_memory() -> None:

@@ -4,16 +4,17 @@ Weights add up to one, and orthonormal means in the mean. Bases are ordered by d
 polynomial of lower degree is the start of a longer list of coefficients.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from math import isqrt
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 from scipy.special import roots_jacobi
 
-from .arrays import Floats, widened
+from .arrays import Floats, chunks, widened
 
 CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+_LONGEST_RULE = 128
 
 
 def dimension(degree: int) -> int:
@@ -57,8 +58,22 @@ def lobatto_rule(degree: int) -> tuple[Floats, Floats]:
 
 
 def legendre(degree: int, points: Floats) -> Floats:
-    """Legendre's polynomials on [0, 1]: points.shape + (degree + 1,)."""
-    return legvander(2 * points - 1, degree) * np.sqrt(2 * np.arange(degree + 1) + 1)
+    """Legendre's polynomials on [0, 1]: points.shape + (degree + 1,). The result is read-only."""
+    # The same few rules come again and again, and a short recurrence is all overhead.
+    if points.ndim == 1 and points.dtype == float and len(points) <= _LONGEST_RULE:
+        return _legendre_on_rule(degree, tuple(points.tolist()))
+    return _legendre(degree, points)
+
+
+def _legendre(degree: int, points: Floats) -> Floats:
+    values = legvander(2 * points - 1, degree) * np.sqrt(2 * np.arange(degree + 1) + 1)
+    values.flags.writeable = False
+    return values
+
+
+@lru_cache(256)
+def _legendre_on_rule(degree: int, points: tuple[float, ...]) -> Floats:
+    return _legendre(degree, np.array(points))
 
 
 @cache
@@ -75,24 +90,43 @@ def reversal(degree: int) -> Floats:
 
 def basis(degree: int, points: Floats) -> Floats:
     """Dubiner's polynomials at (..., 2) points: (..., dimension)."""
-    x, y = points[..., 0], points[..., 1]
-    result = np.empty((dimension(degree), *x.shape), dtype=points.dtype)
+    x, y = points[..., 0].ravel(), points[..., 1].ravel()
+    result = np.empty((dimension(degree), len(x)), dtype=points.dtype)
+    for part in chunks(len(x), 16):
+        _fill_basis(degree, x[part], y[part], result[:, part])
+    return result.T.reshape(*points.shape[:-1], len(result))
+
+
+def _fill_basis(degree: int, x: Floats, y: Floats, rows: Floats) -> None:
+    """Degree by degree, each from the two before it."""
     up, shrink, sweep = 2 * y - 1, (1 - y) ** 2, 2 * x + y - 1
-    across, across_before = np.ones_like(x), np.zeros_like(x)
-    for i in range(degree + 1):
-        a = 2 * i + 1
-        current, before = across, np.zeros_like(x)
-        for j in range(degree + 1 - i):
-            result[dimension(i + j - 1) + j] = np.sqrt(a * (i + j + 1)) * current
-            if i + j == degree:
-                break
-            # The recurrence of the Jacobi polynomials with parameters (a, 0).
-            n, m = j + 1, 2 * j + 2 + a
-            following = (m - 1) * (m * (m - 2) * up + a * a) * current
-            following -= 2 * (n + a - 1) * (n - 1) * m * before
-            current, before = following / (2 * n * (n + a) * (m - 2)), current
-        across, across_before = (a * sweep * across - i * shrink * across_before) / (i + 1), across
-    return np.moveaxis(result, 0, -1)
+    rows[0] = 1
+    before, last = rows[:0], rows[:1]
+    for total in range(1, degree + 1):
+        slopes, shifts, falls, (growth, fall) = _recurrence(total)
+        current = rows[dimension(total - 1) : dimension(total)]
+        np.multiply(slopes, up, out=current[1:])
+        current[1:] += shifts
+        np.multiply(growth * sweep, last[0], out=current[0])
+        current[1:] *= last
+        if total > 1:
+            current[0] -= fall * shrink * before[0]
+            current[2:] -= falls * before
+        before, last = last, current
+
+
+@cache
+def _recurrence(total: int) -> tuple[Floats, Floats, Floats, tuple[float, float]]:
+    """For the polynomials of one degree: Jacobi's recurrence with the parameters (a, 0) for those
+    of order n > 0 in y, as columns, and Legendre's for the one of order 0."""
+    n = np.arange(1.0, total + 1)[:, None]
+    a, m = 2 * (total - n) + 1, 2 * total + 1
+    scale = np.sqrt((total + 1) / total) / (2 * n * (n + a) * (m - 2))
+    further = np.sqrt(total / max(total - 1, 1))
+    falls = 2 * (n + a - 1) * (n - 1) * m * scale * further
+    growth = np.sqrt(m * (m - 2) * (total + 1) / total**3)
+    fall = np.sqrt(m * (total**2 - 1) / abs(m - 4)) / total
+    return (m - 1) * m * (m - 2) * scale, (m - 1) * a * a * scale, falls[1:], (growth, fall)
 
 
 def evaluated(coefficients: Floats, points: Floats) -> Floats:

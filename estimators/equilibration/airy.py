@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from ...solver.arrays import Flags, Floats, Ints, cross, dot, left_of, length
+from ...solver.arrays import Flags, Floats, Ints, cross, dot, left_of, length, transposed
 from ...solver.meshing.mesh import Mesh
 from ...solver.supports.restraints import Restraints
 
@@ -101,41 +102,76 @@ class AirySpace:
         return forces, scales
 
     @cached_property
-    def pattern(self) -> Flags:
-        """(unknowns, 3 sides, degree + 1, 2): where `shapes` can be other than zero."""
-        pattern = np.zeros((9 + 3 * self.per_edge, 3, self.degree + 1, 2), bool)
-        own = np.arange(self.per_edge)
-        for side in range(3):
-            for corner in (side, (side + 1) % 3):
-                pattern[3 * corner : 3 * corner + 3, side, :2] = True
-            pattern[9 + self.per_edge * side + own, side, (own + 3) // 2] = True
-        return pattern
+    def _local(self) -> tuple[Floats, Floats]:
+        """Tractions times J^-1, by side. Of the unknowns at its two ends, (triangles, 3 sides, 2
+        components, 2 orders, 2 ends, 3); and of its own, (triangles, 3, 2, per_edge)."""
+        mesh, count = self.mesh, len(self.mesh.triangles)
+        pull = transposed(mesh.inverse_jacobians)
+        forces, scales = (frames[mesh.triangles] for frames in self._vertex_frames)
+        axes, is_open = (frames[mesh.side_edges] for frames in self._edge_frames)
+        # From here on the triangles come last, so that every operation runs along long rows.
+        forces, axes = (
+            (each.reshape(count, 6, 2) @ pull).reshape(count, 3, 2, 2).T.copy()
+            for each in (forces, axes * is_open[..., None])
+        )
+        # Cross products in the reference triangle are the true ones over det J.
+        scales = scales.T / (2 * mesh.areas)
+        x, y = np.array([[1.0, -1, 0], [0, 1, -1]])[:, :, None]
+        levers = np.where(is_open[..., 0].T, x * axes[1, 0] - y * axes[0, 0], 1)
+        turning = axes[:, 0] * (np.sqrt(3) / levers)
+        of_ends = np.zeros((2, 2, 2, 3, 3, count))
+        for end, (corners, sign) in enumerate((([0, 1, 2], -1), ([1, 2, 0], 1))):
+            own = forces[:, :, corners]
+            of_ends[:, 0, end, :2] = sign * own
+            of_ends[:, 1, end, :2] = (x * own[1] - y * own[0]) * turning[:, None]
+            of_ends[:, 1, end, 2] = -2 * sign * scales[corners] * turning
+        of_edge = axes[:, (np.arange(self.per_edge) + 1) % 2]
+        of_edge[:, 0] *= self._is_tangent[mesh.side_edges.T]
+        of_edge[:, self._orders % 2 == 0] *= np.where(mesh.flipped.T, -1.0, 1.0)
+        return of_ends.transpose(5, 4, 0, 1, 2, 3), of_edge.transpose(3, 2, 0, 1)
+
+    @property
+    def _orders(self) -> Ints:
+        """(per_edge,): which Legendre coefficient of the traction each of an edge's unknowns is."""
+        return (np.arange(self.per_edge) + 3) // 2
+
+    def corner_shapes(self, triangles: slice) -> Floats:
+        """(triangles, 3 corners, 3, 6 (degree + 1)): the tractions times J^-1 of each corner's
+        unknowns, by side, component and Legendre coefficient."""
+        of_ends = self._local[0][triangles]
+        shapes = np.zeros((len(of_ends), 3, 3, 3, 2, self.degree + 1))
+        for side, end in np.ndindex(3, 2):
+            shapes[:, (side + end) % 3, :, side, :, :2] = of_ends[:, side, :, :, end].transpose(
+                0, 3, 1, 2
+            )
+        return shapes.reshape(len(shapes), 3, 3, -1)
+
+    def side_shapes(self, triangles: slice) -> Floats:
+        """(triangles, 3 sides, per_edge, 2 (degree + 1)): those of each side's own, on that side."""
+        of_edge = self._local[1][triangles]
+        shapes = np.zeros((len(of_edge), 3, self.per_edge, 2, self.degree + 1))
+        shapes[:, :, np.arange(self.per_edge), :, self._orders] = of_edge.transpose(3, 0, 1, 2)
+        return shapes.reshape(*shapes.shape[:3], -1)
 
     def shapes(self, triangles: slice) -> Floats:
-        """(triangles, unknowns, 3 sides, degree + 1, 2): each unknown's tractions, times J^-1."""
-        mesh, each = self.mesh, self.per_edge
-        corners, edges = mesh.triangles[triangles], mesh.side_edges[triangles]
-        count = len(corners)
-        pull = mesh.inverse_jacobians[triangles].transpose(0, 2, 1).copy()
-        forces, scales = (frames[corners] for frames in self._vertex_frames)
-        axes, is_open = self._edge_frames[0][edges], self._edge_frames[1][edges]
-        forces = (forces.reshape(count, 6, 2) @ pull).reshape(count, 3, 2, 2)
-        axes = (axes.reshape(count, 6, 2) @ pull).reshape(count, 3, 2, 2) * is_open[..., None]
-        # Cross products in the reference triangle are the true ones over det J.
-        scales = scales / (2 * mesh.areas[triangles, None])
-        signs = np.where(mesh.flipped[triangles], -1.0, 1.0)
-        shapes = np.zeros((count, 9 + 3 * each, 3, self.degree + 1, 2))
-        for side, edge in enumerate(np.array([[1.0, 0], [-1, 1], [0, -1]])):
-            lever = np.where(is_open[:, side, 0], cross(edge, axes[:, side, 0]), 1)
-            turning = axes[:, side, 0] * (np.sqrt(3) / lever)[:, None]
-            for corner, sign in ((side, -1), ((side + 1) % 3, 1)):
-                own = shapes[:, 3 * corner : 3 * corner + 3, side]
-                own[:, :2, 0] = sign * forces[:, corner]
-                own[:, :2, 1] = cross(edge, forces[:, corner])[:, :, None] * turning[:, None]
-                own[:, 2, 1] = -2 * sign * scales[:, corner, None] * turning
-            own = shapes[:, 9 + each * side : 9 + each * (side + 1), side]
-            own[:, 0, 1] = axes[:, side, 1] * self._is_tangent[edges[:, side], None]
-            for order in range(2, self.degree + 1):
-                sign_seen = signs[:, side, None, None] if order % 2 == 0 else 1.0
-                own[:, 2 * order - 3 : 2 * order - 1, order] = sign_seen * axes[:, side]
-        return shapes
+        """(triangles, unknowns, 3 sides, 2, degree + 1): those of all a triangle's unknowns."""
+        at_corners = self.corner_shapes(triangles)
+        on_sides = np.einsum("tsun,sr->tsurn", self.side_shapes(triangles), np.eye(3))
+        shape = len(at_corners), -1, 3, 2, self.degree + 1
+        return np.concatenate([at_corners.reshape(shape), on_sides.reshape(shape)], axis=1)
+
+    @cached_property
+    def tractions(self) -> csr_array:
+        """From the unknowns to the flattened (triangles, 3 sides, 2, degree + 1) tractions, times
+        J^-1."""
+        (of_ends, of_edge), count = self._local, len(self.mesh.triangles)
+        values = np.empty((count, 3, 2, 12 + self.per_edge))
+        values[..., :12], values[..., 12:] = of_ends.reshape(count, 3, 2, 12), of_edge
+        sides = np.arange(3)[:, None]
+        ends = (3 * sides + np.arange(6)) % 9
+        own = np.hstack([ends, ends, 9 + self.per_edge * sides + np.arange(self.per_edge)])
+        index = np.int32 if values.size < 2**31 else np.int64
+        columns = self.unknowns.astype(index).take(own.repeat(2, axis=0).ravel(), axis=1)
+        lengths = np.tile(np.r_[6, 7, np.full(self.degree - 1, 2)], 6 * count)
+        starts = np.r_[0, np.cumsum(lengths)].astype(index)
+        return csr_array((values.ravel(), columns.ravel(), starts), (len(lengths), self.size))

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...solver.arrays import Floats
+from ...solver.equations.conjugate_gradients import Descent
 from ...solver.fields import Field, Fields
 from ...solver.polynomials import degree_of, padded
 from ...solver.solution import Solution
@@ -57,23 +58,37 @@ class Equilibrator:
         tractions = self.balancer.balanced(tractions, body)
         return self.lifting.relaxed(self.lifting.carrying(tractions, body))
 
-    def sharpened(self, first: Floats, slack: float) -> Floats:
-        """A reference stress, improved until a step takes less than `slack` of its squared norm."""
-        energy = float(self.lifting.energies(first).sum())
-        steps = 0
-
-        def is_enough(gains: list[float]) -> bool:
-            nonlocal steps
-            steps = len(gains)
-            return steps >= _MOST_STEPS or gains[-1] <= slack * (energy - sum(gains))
-
-        improved = self.sharpener.improved(first, is_enough)
-        # Slivers slow the iteration down so much that a direct solve is the quicker way.
-        return improved if steps < _MOST_STEPS else self.sharpener.best(first)
-
     def best(self, field: Field) -> Floats:
         """The sharpest correction. It is linear in the stress and the loads."""
         return self.lifting.physical(self.sharpener.best(self.first(field)))
+
+
+class Sharpening:
+    """One field's reference stress, made as sharp as is asked, and sharper when more is asked.
+
+    first_energies: (triangles,), the squared norms before that.
+    """
+
+    def __init__(self, equilibrator: Equilibrator, field: Field) -> None:
+        self._equilibrator, self._first = equilibrator, equilibrator.first(field)
+        self.first_energies = equilibrator.lifting.energies(self._first)
+
+    @cached_property
+    def _descent(self) -> Descent:
+        return self._equilibrator.sharpener.descent(self._first)
+
+    def correction(self, slack: float) -> Floats:
+        """As in `split`, improved until a step takes less than `slack` of its squared norm."""
+        sharpener, energy = self._equilibrator.sharpener, float(self.first_energies.sum())
+
+        def is_enough(gains: list[float]) -> bool:
+            return len(gains) >= _MOST_STEPS or gains[-1] <= slack * (energy - sum(gains))
+
+        amounts = self._descent.until(is_enough)
+        # Slivers slow the iteration down so much that a direct solve is the quicker way.
+        if len(self._descent.gains) >= _MOST_STEPS:
+            return sharpener.lifting.physical(sharpener.best(self._first))
+        return sharpener.lifting.physical(sharpener.changed(self._first, amounts))
 
 
 def cre(solution: Solution) -> Estimate:
@@ -87,9 +102,10 @@ def cre(solution: Solution) -> Estimate:
         degree = max(degree, min(2 * degree, _HIGHEST_DEGREE))
 
     def corrections() -> Floats:
-        physical = Equilibrator.of(solution, degree).lifting.physical
         slack = _ROUGH_SLACK if solution.rough else _SLACK
-        return np.array([physical(_stress(solution, f, degree, slack)) for f in solution.fields])
+        return np.array(
+            [_sharpening(solution, f, degree).correction(slack) for f in solution.fields]
+        )
 
     if solution.rough:
         return Estimate.strict(solution, corrections())
@@ -120,15 +136,10 @@ def _through_degree_2(solution: Solution) -> Estimate:
     return Estimate.strict(solution, found.corrections + np.array(changes), found.layers)
 
 
-def _stress(solution: Solution, field: Field, degree: int, slack: float) -> Floats:
-    """The field's reference stress. It goes on from the one that is kept, if that is less sharp."""
-    equilibrator = Equilibrator.of(solution, degree)
-    kept: dict[Field, tuple[float, Floats]] = solution.cache.get((_stress, degree), dict)
-    reached, stress = kept.get(field) or (np.inf, equilibrator.first(field))
-    if reached > slack:
-        reached, stress = slack, equilibrator.sharpened(stress, slack)
-    kept[field] = reached, stress
-    return stress
+def _sharpening(solution: Solution, field: Field, degree: int) -> Sharpening:
+    return solution.cache.get(
+        (Sharpening, degree, field), lambda: Sharpening(Equilibrator.of(solution, degree), field)
+    )
 
 
 def _is_ruled_by_corners(solution: Solution) -> bool:
@@ -139,8 +150,7 @@ def _is_ruled_by_corners(solution: Solution) -> bool:
         return False
 
     def measure() -> bool:
-        stress = _stress(solution, field, solution.stress_degree, np.inf)
-        energies = Equilibrator.of(solution).lifting.energies(stress)
+        energies = _sharpening(solution, field, solution.stress_degree).first_energies
         # Where a curve runs into a straight edge, the solution is weakly singular too.
         ends = np.bincount(mesh.curved.ends(mesh.triangles).ravel(), minlength=len(mesh.vertices))
         at_corner = (mesh.is_corner | (ends == 1))[mesh.triangles].any(axis=1)

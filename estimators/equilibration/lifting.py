@@ -4,21 +4,37 @@ The map stress = J s J^T / det J keeps symmetry, divergence and tractions, so th
 reference triangle serve every triangle. Only the energy differs: it is a metric on s.
 """
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
-from ...solver.arrays import Floats, inverted, transposed
+from ...solver.arrays import Floats, transposed
+from ...solver.equations.small_systems import inverse_roots
 from ...solver.meshing.mesh import Mesh
 from ...solver.polynomials import padded
 from ...solver.threads import by_chunks
 from .reference import reference
 
+# The six entries of a symmetric metric.
+_ENTRIES = np.triu_indices(3)
 
-def products(first: Floats, second: Floats) -> Floats:
-    """(9, len(first) * len(second)): flat metrics times this are the rows' energy products."""
-    rows, columns = (part.reshape(len(part), 3, part.shape[1] // 3) for part in (first, second))
-    return np.einsum("iab,jcb->acij", rows, columns, optimize=True).reshape(9, -1)
+
+@cache
+def _energy_tables(degree: int) -> list[Floats]:
+    """A metric's entries times these are the flattened energy products of the inner modes with each
+    other, of the inner modes with the tractions' stresses, and of those with each other."""
+
+    def products(first: Floats, second: Floats) -> Floats:
+        rows, columns = (
+            part.reshape(len(part), 3, part.shape[1] // 3).swapaxes(0, 1)
+            for part in (first, second)
+        )
+        each = rows[:, None] @ transposed(columns)
+        both = each + each.swapaxes(0, 1) * (1 - np.eye(3))[:, :, None, None]
+        return both[_ENTRIES].reshape(6, -1)
+
+    inner, lifts = reference(degree).inner, reference(degree).of_tractions
+    return [products(inner, inner), products(inner, lifts), products(lifts, lifts)]
 
 
 class Lifting:
@@ -31,18 +47,33 @@ class Lifting:
         self.piola = np.stack(rows, axis=1).reshape(-1, 3, 3)
         root = mesh.whitening @ self.piola
         self.metrics = transposed(root) @ root * (mesh.areas / 3)[:, None, None]
+        self._metric_entries = self.metrics[:, *_ENTRIES]
 
     @cached_property
-    def inner_flexibility(self) -> Floats:
-        """(triangles, inner, inner): the inverse of the inner modes' energy products."""
-        inner = self.reference.inner
-        size, energies = len(inner), products(inner, inner)
+    def _inner_roots(self) -> Floats:
+        """(triangles, inner, inner): the `inverse_roots` of the inner modes' energy products."""
+        size, table = len(self.reference.inner), _energy_tables(self.degree)[0]
 
         def on(part: slice) -> Floats:
-            flat = self.metrics[part].reshape(-1, 9) @ energies
-            return inverted(flat.reshape(len(flat), size, size))
+            flat = self._metric_entries[part] @ table
+            return inverse_roots(flat.reshape(len(flat), size, size))
 
-        return by_chunks(on, len(self.metrics), 4 * size**2)
+        return by_chunks(on, len(self.metrics), max(size**2 // 2, 16 * size))
+
+    def traction_energies(self) -> Floats:
+        """(triangles, n, n): the energy products of the reference tractions' `relaxed` stresses."""
+        _, mixed, own = _energy_tables(self.degree)
+        roots, size = self._inner_roots, len(self.reference.of_tractions)
+
+        def on(part: slice) -> Floats:
+            entries = self._metric_entries[part]
+            energies = (entries @ own).reshape(-1, size, size)
+            if roots.size:
+                coupling = roots[part] @ (entries @ mixed).reshape(len(entries), -1, size)
+                energies -= transposed(coupling) @ coupling
+            return energies
+
+        return by_chunks(on, len(roots), 4 * size**2)
 
     def carrying(self, tractions: Floats, body: Floats | None = None) -> Floats:
         """Some reference stress with (triangles, 3, 2, degree + 1) tractions on the sides, and in
@@ -77,11 +108,12 @@ class Lifting:
         inner = self.reference.inner
         if not len(inner):
             return stresses
-        flexibility = self.inner_flexibility
+        roots = self._inner_roots
 
         def on(part: slice) -> Floats:
             works = self.strains(stresses, part) @ inner.T
-            return stresses[part] - np.einsum("tij,tj->ti", flexibility[part], works) @ inner
+            amounts = (roots[part] @ works[:, :, None]).swapaxes(1, 2) @ roots[part]
+            return stresses[part] - amounts[:, 0] @ inner
 
         return by_chunks(on, *stresses.shape)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.arrays import Floats, Ints, chunks, transposed, widened
+from ...solver.arrays import Floats, Ints, chunks, widened
 from ...solver.meshing.mesh import Mesh
 from ...solver.polynomials import dimension
 from .airy import AirySpace
@@ -28,9 +28,7 @@ class Modes:
         pieces = []
         for part in chunks(len(chosen), size * size):
             pulled = airy.shapes(part)[chosen[part]]
-            flat = pulled.reshape(-1, 3 * size * (airy.degree + 1), 2)
-            pushed = flat @ transposed(mesh.jacobians[part][chosen[part]])
-            pieces.append(transposed(pushed.reshape(pulled.shape)))
+            pieces.append(mesh.jacobians[part][chosen[part], None, None] @ pulled)
         return Modes(mesh, triangles, np.concatenate(pieces))
 
     def products(self, degree: int, forces: list[Forces]) -> tuple[Floats, Floats]:

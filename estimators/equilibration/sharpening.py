@@ -1,98 +1,81 @@
 """Lower the energy of an admissible stress by Airy functions. Every iterate stays admissible."""
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import bsr_array, diags_array, tril
 
-from ...solver.arrays import Floats, inverted, sum_by, transposed
+from ...solver.arrays import Floats, chunks, sum_by, transposed
 from ...solver.equations.cholesky import Solver, factorise
-from ...solver.equations.conjugate_gradients import descend
+from ...solver.equations.conjugate_gradients import Descent
+from ...solver.equations.small_systems import inverted
 from ...solver.supports.restraints import Restraints
-from ...solver.threads import by_chunks
+from ...solver.threads import by_chunks, in_parallel
 from .airy import AirySpace
-from .lifting import Lifting, products
+from .lifting import Lifting
 
 # The Airy functions that are linear make no stress; a shift this small removes them harmlessly.
 _SHIFT = 1e-11
 
 
 class Sharpener:
-    """shapes: (triangles, n), the Airy unknowns' non-zero tractions on the reference triangle.
-    matrices: (triangles, unknowns, unknowns), their energy products with the inner modes relaxed.
-    """
+    """The energy of the Airy unknowns x is (T x) . S (T x), with T the `AirySpace.tractions`, and S
+    each triangle's energy products of those tractions, with its inner modes relaxed."""
 
     def __init__(self, restraints: Restraints, lifting: Lifting) -> None:
         self.lifting = lifting
-        self.airy = airy = AirySpace(restraints, lifting.degree)
-        inner, (count, size) = lifting.reference.inner, airy.unknowns.shape
-        by_component = np.arange(size).reshape(3, 2, -1)
-        lifts = lifting.reference.of_tractions[by_component.transpose(0, 2, 1).ravel()]
-        own, mixed = products(lifts, lifts), products(lifts, inner)
-        kept = np.flatnonzero(airy.pattern)
-        self._owners, self._lifts = kept // size, lifts[kept % size]
-        self.shapes = np.empty((count, len(kept)))
-        flexibility = lifting.inner_flexibility
+        self.airy = AirySpace(restraints, lifting.degree)
+        self._tractions, self._works = self.airy.tractions, self.airy.tractions.T
+        self._energies = lifting.traction_energies()
 
-        def matrices(part: slice) -> Floats:
-            metrics = lifting.metrics[part].reshape(-1, 9)
-            energies = (metrics @ own).reshape(-1, size, size)
-            coupling = (metrics @ mixed).reshape(len(metrics), size, len(inner))
-            energies -= coupling @ (flexibility[part] @ transposed(coupling))
-            shapes = airy.shapes(part).reshape(-1, size, size)
-            self.shapes[part] = shapes.reshape(len(shapes), -1).take(kept, axis=1)
-            return shapes @ energies @ transposed(shapes)
-
-        self.matrices = by_chunks(matrices, count, size * size)
-
-    def improved(self, stresses: Floats, is_enough: Callable[[list[float]], bool]) -> Floats:
-        """By conjugate gradients, until the falls of the squared error in each step are enough."""
-        load = self._load(stresses)
-        return self._changed(stresses, descend(self._apply, self._precondition, load, is_enough))
+    def descent(self, stresses: Floats) -> Descent:
+        """Towards the amounts that leave the least energy. Its gains are falls of that energy."""
+        return Descent(self._apply, self._precondition, self._load(stresses))
 
     def best(self, stresses: Floats) -> Floats:
-        """By a direct solve, which is linear in the stresses."""
-        return self._changed(stresses, self._factor(self._load(stresses)))
+        """The stresses of least energy, by a direct solve, which is linear in them."""
+        return self.changed(stresses, self._factor(self._load(stresses)))
+
+    def changed(self, stresses: Floats, amounts: Floats) -> Floats:
+        """With those amounts of the Airy unknowns added."""
+        tractions = (self._tractions @ amounts).reshape(len(stresses), -1)
+        return self.lifting.relaxed(stresses + tractions @ self.lifting.reference.of_tractions)
 
     def _load(self, stresses: Floats) -> Floats:
-        to_owners = np.eye(self.matrices.shape[1])[self._owners]
-
-        def works(part: slice) -> Floats:
-            on_tractions = self.lifting.strains(stresses, part) @ self._lifts.T
-            return (on_tractions * self.shapes[part]) @ to_owners
-
-        return -self._assembled(works)
-
-    def _changed(self, stresses: Floats, amounts: Floats) -> Floats:
-        def on(part: slice) -> Floats:
-            local = amounts[self.airy.unknowns[part]].take(self._owners, axis=1)
-            return stresses[part] + (local * self.shapes[part]) @ self._lifts
-
-        return self.lifting.relaxed(by_chunks(on, *self.shapes.shape))
+        lifts = self.lifting.reference.of_tractions
+        works = by_chunks(
+            lambda part: self.lifting.strains(stresses, part) @ lifts.T, *stresses.shape
+        )
+        return -(self._works @ works.ravel())
 
     def _apply(self, amounts: Floats) -> Floats:
-        unknowns = self.airy.unknowns
-        return self._assembled(
-            lambda part: (self.matrices[part] @ amounts[unknowns[part]][:, :, None])[:, :, 0]
-        )
-
-    def _assembled(self, work: Callable[[slice], Floats]) -> Floats:
-        return sum_by(self.airy.unknowns, by_chunks(work, *self.shapes.shape), self.airy.size)
+        count, size = self._energies.shape[:2]
+        tractions = (self._tractions @ amounts).reshape(count, size, 1)
+        works = by_chunks(lambda part: self._energies[part] @ tractions[part], count, size**2 // 4)
+        return self._works @ works.ravel()
 
     @cached_property
     def _block_inverses(self) -> list[Floats]:
-        mesh, inverses = self.airy.mesh, []
-        for owners, start, size in (
-            (mesh.triangles, 0, 3),
-            (mesh.side_edges, 9, self.airy.per_edge),
-        ):
-            spans = [slice(start + i * size, start + (i + 1) * size) for i in range(3)]
-            local = np.stack([self.matrices[:, span, span] for span in spans], axis=1)
+        """Of the energy products among each vertex's unknowns, and among each edge's."""
+        airy, mesh, (count, size) = self.airy, self.airy.mesh, self._energies.shape[:2]
+        at_corners = np.empty((count, 3, 3, 3))
+        on_sides = np.empty((count, 3, airy.per_edge, airy.per_edge))
+
+        def fill(part: slice) -> None:
+            energies = self._energies[part]
+            of_corners, of_sides = airy.corner_shapes(part), airy.side_shapes(part)
+            pulled = (of_corners.reshape(-1, 9, size) @ energies).reshape(of_corners.shape)
+            at_corners[part] = np.einsum("tcin,tcjn->tcij", pulled, of_corners)
+            own = np.einsum("tsisj->tsij", energies.reshape(-1, 3, size // 3, 3, size // 3))
+            on_sides[part] = of_sides @ own @ transposed(of_sides)
+
+        in_parallel(fill, chunks(count, size**2 // 2))
+        inverses = []
+        for owners, local in ((mesh.triangles, at_corners), (mesh.side_edges, on_sides)):
             blocks = sum_by(owners, local, owners.max() + 1)
             diagonal = np.einsum("nii->ni", blocks)
             diagonal += np.where(diagonal > 0, _SHIFT * diagonal, 1)
-            inverses.append(inverted(blocks))
+            inverses.append(_inverted_by_chunks(blocks))
         return inverses
 
     def _precondition(self, residual: Floats) -> Floats:
@@ -106,11 +89,13 @@ class Sharpener:
 
     @cached_property
     def _factor(self) -> Solver:
-        unknowns, size = self.airy.unknowns, self.airy.size
-        first, second = np.tril_indices(unknowns.shape[1])
-        rows, columns = unknowns[:, first].ravel(), unknowns[:, second].ravel()
-        places = np.maximum(rows, columns), np.minimum(rows, columns)
-        lower = coo_array((self.matrices[:, first, second].ravel(), places), (size, size)).tocsc()
+        places = np.arange(len(self._energies) + 1)
+        energies = bsr_array((self._energies, places[:-1], places)).tocsr()
+        lower = tril(self._works.tocsr() @ (energies @ self._tractions), format="csc")
         diagonal = lower.diagonal()
-        lower.setdiag(np.where(diagonal > 0, (1 + _SHIFT) * diagonal, 1))
-        return factorise(lower)
+        shifts = np.where(diagonal > 0, _SHIFT * diagonal, 1 - diagonal)
+        return factorise((lower + diags_array(shifts)).tocsc())
+
+
+def _inverted_by_chunks(blocks: Floats) -> Floats:
+    return by_chunks(lambda part: inverted(blocks[part]), len(blocks), 4 * blocks[0].size)

@@ -13,6 +13,7 @@ from ..arrays import Floats, Ints, chunks, sum_by, transposed
 from ..supports.restraints import Restraints
 from ..threads import in_parallel
 from .cholesky import minimum_degree_ranks
+from .small_systems import inverted
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,7 @@ class Condensed:
             matrices[turned] = turns[own] @ matrices[turned] @ transposed(turns[own])
             if inner:
                 coupling = matrices[:, on_sides:, :on_sides]
-                flexibilities[part] = np.linalg.inv(matrices[:, on_sides:, on_sides:])
+                flexibilities[part] = inverted(matrices[:, on_sides:, on_sides:])
                 np.matmul(flexibilities[part], coupling, out=followers[part])
                 matrices = (
                     matrices[:, :on_sides, :on_sides] - transposed(coupling) @ followers[part]

@@ -9,30 +9,31 @@ from ..arrays import Floats
 Operator = Callable[[Floats], Floats]
 
 
-def descend(
-    apply: Operator,
-    precondition: Operator,
-    load: Floats,
-    is_enough: Callable[[list[float]], bool],
-) -> Floats:
-    """Raise 2 load . x - x . apply(x) from zero, until its gain in each step so far is enough.
+class Descent:
+    """Raises 2 load . x - x . apply(x) from zero, and can go on later from where it stopped.
 
     SciPy's solver can stop only on the residual, which says little about this energy.
+    gains: what each step so far has added.
     """
-    solution, residual = np.zeros_like(load), load.copy()
-    direction, before = np.zeros_like(load), 1.0
-    gains: list[float] = []
-    while not gains or not is_enough(gains):
-        smoothed = precondition(residual)
-        product = float(np.vdot(residual, smoothed))
-        direction *= product / before
-        direction += smoothed
-        image = apply(direction)
-        curvature = float(np.vdot(direction, image))
-        if not (product > 0 and curvature > 0):
-            break
-        solution += product / curvature * direction
-        residual -= product / curvature * image
-        gains.append(product / curvature * product)
-        before = product
-    return solution
+
+    def __init__(self, apply: Operator, precondition: Operator, load: Floats) -> None:
+        self._apply, self._precondition = apply, precondition
+        self._solution, self._residual = np.zeros_like(load), load.copy()
+        self._direction, self._product = np.zeros_like(load), 1.0
+        self.gains: list[float] = []
+
+    def until(self, is_enough: Callable[[list[float]], bool]) -> Floats:
+        """x, as soon as the gains are enough or nothing is left to gain."""
+        while not self.gains or not is_enough(self.gains):
+            smoothed = self._precondition(self._residual)
+            product = float(np.vdot(self._residual, smoothed))
+            direction = smoothed + product / self._product * self._direction
+            image = self._apply(direction)
+            curvature = float(np.vdot(direction, image))
+            if not (product > 0 and curvature > 0):
+                break
+            self._solution = self._solution + product / curvature * direction
+            self._residual -= product / curvature * image
+            self._direction, self._product = direction, product
+            self.gains.append(product / curvature * product)
+        return self._solution
