@@ -31,7 +31,7 @@ def length(vectors: Floats) -> Floats:
 
 def left_of(vectors: Floats) -> Floats:
     """Plane vectors turned a quarter turn anticlockwise."""
-    result = np.empty(vectors.shape, vectors.dtype)
+    result = np.empty_like(vectors)
     result[..., 0], result[..., 1] = -vectors[..., 1], vectors[..., 0]
     return result
 
@@ -65,7 +65,9 @@ def ranks_within(counts: Ints) -> Ints:
 
 def chunks(count: int, numbers_each: int) -> Iterator[slice]:
     """Slices of range(count) whose working arrays stay in the processor's cache."""
-    step = max(16, 2**18 // max(numbers_each, 1))
+    longest = max(16, 2**18 // max(numbers_each, 1))
+    # Of equal length, so that threads finish together.
+    step = math.ceil(count / math.ceil(count / longest)) if count else 1
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
 
@@ -91,6 +93,12 @@ def padded_sum(first: Floats, second: Floats) -> Floats:
 def transposed(matrices: Floats) -> Floats:
     """Contiguous, since NumPy multiplies stacks of strided matrices far more slowly."""
     return np.ascontiguousarray(np.swapaxes(matrices, -1, -2))
+
+
+def plane_inverses(matrices: Floats) -> Floats:
+    """The inverses of (n, 2, 2) matrices."""
+    adjugates = matrices.reshape(-1, 4)[:, [3, 1, 2, 0]] * [1, -1, -1, 1]
+    return (adjugates / cross(matrices[:, 0], matrices[:, 1])[:, None]).reshape(-1, 2, 2)
 
 
 def reuse_freed_memory() -> None:

@@ -1,9 +1,11 @@
 """Chunks of array work on several cores. NumPy lets go of the interpreter's lock while it works."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack
+from contextvars import copy_context
 from functools import cache
 from threading import Lock, active_count
 from typing import TypeVar
@@ -22,28 +24,78 @@ _MOST_THREADS = 4
 _ADDRESSES_A_THREAD = 256 * 2**20
 
 
+class _Cores:
+    """How many threads work beside the callers' own, so that nested calls take no more in all."""
+
+    def __init__(self) -> None:
+        self._lock, self._helpers = Lock(), 0
+
+    def take(self, wanted: int) -> int:
+        """Up to so many helpers, as the cores, OMP_NUM_THREADS and the address space allow."""
+        allowed = os.environ.get("OMP_NUM_THREADS", "")
+        threads = min(int(allowed) if allowed.isdigit() else os.cpu_count() or 1, _MOST_THREADS)
+        if threads < 2 or address_room() < threads * _ADDRESSES_A_THREAD:
+            return 0
+        with self._lock:
+            taken = max(min(wanted, threads - 1 - self._helpers), 0)
+            self._helpers += taken
+        return taken
+
+    def give_back(self, count: int) -> None:
+        with self._lock:
+            self._helpers -= count
+
+
+_CORES = _Cores()
+
+
 def in_parallel(work: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
-    """`map`, on as many threads as there are cores, or as OMP_NUM_THREADS allows."""
+    """`map`, by the caller and by a thread on each core that is free."""
     items = list(items)
-    allowed = os.environ.get("OMP_NUM_THREADS", "")
-    threads = min(int(allowed) if allowed.isdigit() else os.cpu_count() or 1, _MOST_THREADS)
-    if min(threads, len(items)) < 2 or address_room() < threads * _ADDRESSES_A_THREAD:
+    helpers = _CORES.take(len(items) - 1) if len(items) > 1 else 0
+    if not helpers:
         return list(map(work, items))
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, items))
+    waiting, done = deque(enumerate(items)), dict[int, Value]()
+
+    def take_turns() -> None:
+        try:
+            while True:
+                try:
+                    place, item = waiting.popleft()
+                except IndexError:
+                    return
+                done[place] = work(item)
+        finally:
+            # After an error nothing more is begun.
+            waiting.clear()
+            _CORES.give_back(1)
+
+    try:
+        with ThreadPoolExecutor(helpers) as pool:
+            turns = [pool.submit(copy_context().run, take_turns) for _ in range(helpers)]
+            take_turns()
+    finally:
+        _CORES.give_back(-1)
+    for each in turns:
+        each.result()
+    return [done[place] for place in range(len(items))]
 
 
 def by_chunks(work: Callable[[slice], Floats], count: int, numbers_each: int) -> Floats:
     """work(slice(count)), in pieces whose temporary arrays stay in the cache."""
-    first, *others = list(chunks(count, numbers_each)) or [slice(0)]
-    # The first piece works out the cached arrays, which the threads then share.
-    head = work(first)
-    if not others:
-        return head
-    result = np.empty((count, *head.shape[1:]))
-    result[first] = head
-    in_parallel(lambda part: np.copyto(result[part], work(part)), others)
-    return result
+    parts = list(chunks(count, numbers_each))
+    if len(parts) < 2:
+        return work(slice(0, count))
+    whole: dict[None, Floats] = {}
+
+    def fill(part: slice) -> None:
+        values = work(part)
+        if not whole:
+            whole.setdefault(None, np.empty((count, *values.shape[1:])))
+        whole[None][part] = values
+
+    in_parallel(fill, parts)
+    return whole[None]
 
 
 @cache

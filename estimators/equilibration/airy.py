@@ -147,7 +147,7 @@ class AirySpace:
         return shapes.reshape(len(shapes), 3, 3, -1)
 
     def side_shapes(self, triangles: slice) -> Floats:
-        """(triangles, 3 sides, per_edge, 2 (degree + 1)): those of each side's own, on that side."""
+        """(triangles, 3 sides, per_edge, 2 (degree + 1)): those of each side's own, along it."""
         of_edge = self._local[1][triangles]
         shapes = np.zeros((len(of_edge), 3, self.per_edge, 2, self.degree + 1))
         shapes[:, :, np.arange(self.per_edge), :, self._orders] = of_edge.transpose(3, 0, 1, 2)

@@ -23,7 +23,7 @@ from ...solver.polynomials import (
     padded,
     traces,
 )
-from ...solver.supports.along_curves import curve_projectors
+from ...solver.supports.along_curves import curve_projectors, fixed_parts
 from ...solver.supports.nodes import inverse_on_range
 from ...solver.supports.restraints import Restraints
 from .tractions import Balancer, unbalanced_body_force
@@ -82,7 +82,7 @@ def missed_on_curves(
     curved, twins, missed = mesh.curved, mesh.curved_twins, loads.missed_on_curves(mesh, stress, s)
     stiffness = mesh.domain.softest[mesh.faces[curved.triangles]]
     shares = (stiffness / (stiffness + stiffness[twins]))[:, None, None]
-    free = missed - np.einsum("fsij,fjs->fis", curve_projectors(restraints, s), missed)
+    free = missed - fixed_parts(restraints, missed, s)
     return missed, np.where(
         twins[:, None, None] < 0, free, shares * (missed + missed[twins, :, ::-1])
     )

@@ -13,7 +13,7 @@ from ...solver.error_free import compensated_sum, exact_product
 from ...solver.loads.discrete import Loads
 from ...solver.meshing.mesh import Mesh
 from ...solver.polynomials import basis, legendre, line_rule, padded, triangle_rule
-from ...solver.supports.along_curves import curve_projectors
+from ...solver.supports.along_curves import fixed_parts
 from ...solver.supports.restraints import Restraints
 
 
@@ -56,7 +56,7 @@ def on_curved_edges(restraints: Restraints, loads: Loads, own: Floats) -> Edges:
     given = given @ legendre(len(s) - 1, s).T[: given.shape[2]]
     inner = given * (twins[:, None, None] >= 0)
     own, turning = own - inner, cross(mesh.curved.points(s), inner.transpose(0, 2, 1))
-    reactions = np.einsum("fsij,fjs->fis", curve_projectors(restraints, s), own - given)
+    reactions = fixed_parts(restraints, own - given, s)
     assigned = np.where(
         twins[:, None, None] < 0, given + reactions, (own - own[twins, :, ::-1]) / 2
     )

@@ -34,8 +34,12 @@ def _antiderivative(degree: int) -> Floats:
 def legendre_integrals(count: int, s: Floats, times: int) -> Floats:
     """(points, count): the first `count` Legendre polynomials, integrated that many times from
     0."""
-    degree = count + times - 1
-    return legendre(degree, s) @ np.linalg.matrix_power(_antiderivative(degree), times)[:, :count]
+    return legendre(count + times - 1, s) @ _integrals(count, times)
+
+
+@cache
+def _integrals(count: int, times: int) -> Floats:
+    return np.linalg.matrix_power(_antiderivative(count + times - 1), times)[:, :count]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,17 +98,19 @@ class Fans:
 
     @cached_property
     def _shapes(self) -> Floats:
-        curved, r = self.curved, self.across[0][:, None]
-        frames = np.stack([curved.chords, curved.centres], axis=1)
-        rays = self.rays @ np.linalg.inv(frames)
-        points = np.array([0.0, 1.0]) + r * rays[:, :, None]
-        shapes = basis(self.degree, points.reshape(len(rays), -1, 2))
-        return np.moveaxis(shapes, -1, 1)
+        """(fans, n, s r): the basis of the straight part. Its corner (0, 1) is the centroid."""
+        chords, centres = self.curved.chords[:, None], self.curved.centres[:, None]
+        rays = np.array([cross(self.rays, centres), cross(chords, self.rays)])
+        rays /= cross(chords, centres)
+        r = self.across[0]
+        points = np.repeat(rays, len(r), axis=2) * np.tile(r, rays.shape[2])
+        points[1] += 1
+        return basis(self.degree, points.transpose(1, 2, 0)).transpose(0, 2, 1)
 
     def own_parts(self, on_split: Floats) -> Floats:
         """(..., fans, components, n) from (..., fans, components, 3 parts, n)."""
-        parts = (self.curved.sides % 3).reshape(*[1] * (on_split.ndim - 4), -1, 1, 1, 1)
-        return np.take_along_axis(on_split, parts, axis=-2)[..., 0, :]
+        own = np.arange(len(self.places)), self.curved.sides % 3
+        return on_split.swapaxes(-2, -3)[..., *own, :, :]
 
     def of_part(self, coefficients: Floats) -> Floats:
         """Samples of (..., fans, components, n) polynomials in the basis of the straight part."""
@@ -127,24 +133,25 @@ class Fans:
         s, n, count = self.along[0], degree + 3, layers.shape[-1] + 2
         a, b = layers[..., :1, :], layers[..., 1:, :]
         amplitudes = np.concatenate([(1 + n) * a - b, b - n * a], axis=-2)
+        flat, shape = amplitudes.reshape(-1, count - 2), (*amplitudes.shape[:-1], len(s))
         bend, slope, value = (
-            amplitudes @ legendre_integrals(count, s, times)[:, 2:].T for times in range(3)
+            (flat @ legendre_integrals(count, s, times)[:, 2:].T).reshape(shape)
+            for times in range(3)
         )
         powers, jacobians = np.array([[n], [n + 1]]), self.jacobians[:, None]
         u, v, second = (
             each[:, None] for each in (self.rays, self.velocities, self.curved.offsets(s, 2))
         )
-        bend -= (powers * value * cross(second, v) + slope * cross(u, second)) / jacobians
-        terms = (
-            (bend, u, u),
-            (-2 * (powers - 1) * slope, u, v),
-            (powers * (powers - 1) * value, v, v),
+        bend -= powers * cross(second, v) / jacobians * value
+        bend -= cross(u, second) / jacobians * slope
+        amounts = np.stack([bend, -2 * (powers - 1) * slope, powers * (powers - 1) * value], -3)
+        dyads = np.stack(
+            [symmetric_product(*pair)[:, :, 0] for pair in ((u, u), (u, v), (v, v))], 2
         )
-        stress = np.zeros((*value.shape[:-2], 3, *value.shape[-2:]))
-        for amounts, first, other in terms:
-            dyads = symmetric_product(first, other) / jacobians[:, None] ** 2
-            stress += amounts[..., None, :, :] * dyads
-        return transposed(stress) @ self.across[0] ** (powers - 2)
+        dyads /= jacobians[:, None] ** 2
+        stress = transposed(np.einsum("...fkms,fcks->...fcms", amounts, dyads))
+        samples = stress.reshape(-1, 2) @ self.across[0] ** (powers - 2)
+        return samples.reshape(*stress.shape[:-1], -1)
 
     def displacement_layers(self, misfits: Floats, power: int) -> Floats:
         """Samples of m(s) r^power, from the (..., fans, 2, n) Legendre coefficients of m."""

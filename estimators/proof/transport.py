@@ -15,7 +15,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, minimum_spanning_tree
 
 from ...solver.arrays import EPSILON, Floats, Ints, cross, dot, length, sum_by, transposed, widened
-from ...solver.loads.remainders import body_constants, traction_constants
+from ...solver.loads.remainders import work_constants
 from ...solver.meshing.curved_sides import CURVE_DEGREE
 from ...solver.meshing.mesh import Mesh
 from ...solver.polynomials import legendre, line_rule
@@ -73,8 +73,7 @@ class Transport:
 
     @cached_property
     def _constants(self) -> tuple[Floats, Floats]:
-        mesh = self.restraints.space.mesh
-        return body_constants(mesh), traction_constants(mesh)
+        return work_constants(self.restraints.space.mesh)
 
     def norm(
         self,

@@ -63,10 +63,7 @@ class Condensed:
             np.minimum(one, other, out=columns[part])
             columns[part][rows[part] == size] = size
 
-        # The first piece works out the cached arrays, which the threads then share.
-        head, *others = chunks(count, (on_sides + inner) ** 2)
-        fill(head)
-        in_parallel(fill, others)
+        in_parallel(fill, chunks(count, (on_sides + inner) ** 2))
         triplets = entries.ravel(), (rows.ravel(), columns.ravel())
         whole = coo_array(triplets, shape=(size + 1, size + 1)).tocsc()
         kept = slice(whole.indptr[size])

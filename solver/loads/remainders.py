@@ -19,23 +19,20 @@ from ..meshing.curved_sides import PROBES, CurvedSides
 from ..meshing.mesh import Mesh
 
 
-def body_constants(mesh: Mesh, triangles: Ints | slice = slice(None)) -> Floats:
-    """The work of a balanced body force is at most this, times its root mean square, times |v|."""
-    squared = mesh.areas[triangles] * _korn_compliances(mesh, triangles)
-    return np.sqrt(squared) * mesh.diameters[triangles] / np.pi
-
-
-def traction_constants(mesh: Mesh, triangles: Ints | slice = slice(None)) -> Floats:
-    """The same for a force per unit parameter on one side of each triangle."""
-    trace = mesh.diameters[triangles] ** 2 / mesh.areas[triangles] * (1 / np.pi**2 + 1 / np.pi)
-    return np.sqrt(trace * _korn_compliances(mesh, triangles))
+def work_constants(mesh: Mesh, triangles: Ints | slice = slice(None)) -> tuple[Floats, Floats]:
+    """The work of a balanced load is at most a constant, times its root mean square, times |v|.
+    These are that of a body force, and that of a force per unit parameter on one side."""
+    korn, areas = _korn_compliances(mesh, triangles), mesh.areas[triangles]
+    of_body = np.sqrt(areas * korn) * mesh.diameters[triangles] / np.pi
+    trace = mesh.diameters[triangles] ** 2 / areas * (1 / np.pi**2 + 1 / np.pi)
+    return of_body, np.sqrt(trace * korn)
 
 
 def body_remainder(mesh: Mesh, triangles: Ints, mean_squares: Floats) -> Floats:
     """(all triangles,) from the mean square of a body force on some of them."""
     result = np.zeros(len(mesh.triangles))
     if mean_squares.any():
-        result[triangles] = np.sqrt(mean_squares) * body_constants(mesh, triangles)
+        result[triangles] = np.sqrt(mean_squares) * work_constants(mesh, triangles)[0]
     return result
 
 
@@ -49,7 +46,7 @@ def side_remainder(mesh: Mesh, sides: Ints, mean_squares: Floats) -> Floats:
     if not mean_squares.any():
         return np.zeros(len(mesh.triangles))
     triangles = sides // 3
-    each = np.sqrt(mean_squares) * traction_constants(mesh, triangles)
+    each = np.sqrt(mean_squares) * work_constants(mesh, triangles)[1]
     return sum_by(triangles, each, len(mesh.triangles))
 
 

@@ -10,7 +10,8 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, cross, length
+from ..arrays import Flags, Floats, Ints, cross, length, plane_inverses
+from ..cache import Cache
 from ..geometry.pieces import Pieces
 from ..polynomials import (
     CORNERS,
@@ -24,6 +25,7 @@ from ..polynomials import (
     lobatto_rule,
     on_side,
 )
+from ..threads import by_chunks
 from ..topology import next_side
 
 CURVE_DEGREE = 11
@@ -60,8 +62,7 @@ class CurvedSides:
     segments: Ints
     spans: Floats
     bends: Floats
-    _masses: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
-    _traces: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
+    _cache: Cache = field(default_factory=Cache, init=False, repr=False)
 
     @staticmethod
     def of(pieces: Pieces, vertices: Floats, triangles: Ints, side_segments: Ints) -> "CurvedSides":
@@ -121,29 +122,34 @@ class CurvedSides:
 
     @cached_property
     def _reference_bends(self) -> Floats:
-        return self.bends @ np.linalg.inv(self.corners[:, 1:] - self.corners[:, :1])
+        return self.bends @ plane_inverses(self.corners[:, 1:] - self.corners[:, :1])
 
     def offsets(self, s: Floats, order: int = 0) -> Floats:
         """s (1 - s) q, or a derivative of it. `s` is (points,) or (sides, points)."""
-        return _offset_shapes(s, order) @ self.bends
+        return _combined(_offset_shapes(s, order), self.bends)
 
     def points(self, s: Floats) -> Floats:
         """g(s) - A."""
-        return s[..., None] * self.chords[:, None] + self.offsets(s)
+        return _combined(_curve_shapes(s, 0)[..., :-1], self._terms[:, :-1])
 
     def velocities(self, s: Floats) -> Floats:
         """g'(s). Turned a quarter clockwise it is the outward normal, per unit of s."""
-        return self.chords[:, None] + self.offsets(s, 1)
+        return _combined(_curve_shapes(s, 1), self._terms)
 
     def rays(self, s: Floats) -> Floats:
         """From the centre to g(s)."""
-        return self.points(s) - self.centres[:, None]
+        return _combined(_curve_shapes(s, 0), self._terms)
 
     def reference(self, s: Floats) -> Floats:
         """g(s) in the reference coordinates of the straight triangle."""
-        local = self.sides % 3
-        on_chord = CORNERS[local, None] + s[..., None] * _SIDE_VECTORS[local, None]
-        return on_chord + _offset_shapes(s, 0) @ self._reference_bends
+        local = self.sides[:, None] % 3
+        terms = np.concatenate([self._reference_bends, _SIDE_VECTORS[local], CORNERS[local]], 1)
+        return _combined(_curve_shapes(s, 0), terms)
+
+    @cached_property
+    def _terms(self) -> Floats:
+        """(sides, n + 2, 2): the amounts of `_curve_shapes` in a ray."""
+        return np.concatenate([self.bends, self.chords[:, None], -self.centres[:, None]], axis=1)
 
     def blended(self, reference: Floats) -> tuple[Floats, Floats]:
         """Points of the straight triangle carried smoothly to the curved one, and the ratio of the
@@ -171,22 +177,38 @@ class CurvedSides:
         """Reference points between chord and curve, and weights over the straight triangle's area,
         negative where the curve cuts into it. along: the rule in s. Across, it holds `degree`."""
         (s, s_weights), (levels, level_weights) = along, line_rule(degree + 1)
-        offsets, slopes = (_offset_shapes(s, order) @ self._reference_bends for order in (0, 1))
-        points = self.reference(s)[:, :, None] + (levels[:, None] - 1) * offsets[:, :, None]
-        ahead = _SIDE_VECTORS[self.sides % 3, None, None] + levels[:, None] * slopes[:, :, None]
-        weights = 2 * cross(offsets[:, :, None], ahead) * np.outer(s_weights, level_weights)
+        offsets, slopes = (
+            _combined(_offset_shapes(s, order), self._reference_bends) for order in (0, 1)
+        )
+        # Worked out as (2, sides, levels, s), whose rows are long.
+        on_curve, inwards = (
+            each.transpose(2, 0, 1)[:, :, None] for each in (self.reference(s), offsets)
+        )
+        points = on_curve + (levels[:, None] - 1) * inwards
+        on_chord = cross(offsets, _SIDE_VECTORS[self.sides % 3, None])[:, None]
+        weights = on_chord + levels[:, None] * cross(offsets, slopes)[:, None]
+        weights *= 2 * np.outer(level_weights, s_weights)
         count = len(s) * len(levels)
-        return points.reshape(-1, count, 2), weights.reshape(-1, count)
+        return points.reshape(2, -1, count).transpose(1, 2, 0), weights.reshape(-1, count)
 
     def masses(self, degree: int) -> Floats:
         """(sides, n, n): the integrals over the curved triangles of the products of the basis, each
         over the straight triangle's area."""
-        if degree not in self._masses:
-            points, weights = self.lens_rule(line_rule(degree_along(2 * degree) + 4), 2 * degree)
-            shapes = np.ascontiguousarray(basis(degree, points))
-            lens = (shapes * weights[..., None]).transpose(0, 2, 1) @ shapes
-            self._masses[degree] = np.eye(dimension(degree)) + lens
-        return self._masses[degree]
+        return self._cache.get(("masses", degree), lambda: self._masses(degree))
+
+    def _masses(self, degree: int) -> Floats:
+        points, weights = self.lens_rule(line_rule(degree_along(2 * degree) + 4), 2 * degree)
+
+        def lenses(part: slice) -> Floats:
+            shapes = basis(degree, points[part])
+            return (shapes * weights[part, :, None]).transpose(0, 2, 1) @ shapes
+
+        size = dimension(degree)
+        return np.eye(size) + by_chunks(lenses, len(self), size * weights.shape[1])
+
+    def mass_roots(self, degree: int) -> Floats:
+        """The Cholesky factors of those."""
+        return self._cache.get(("roots", degree), lambda: np.linalg.cholesky(self.masses(degree)))
 
     def moments(self, coefficients: Floats, degree: int) -> Floats:
         """The integrals of (..., sides, components, n) polynomials times the basis of `degree`,
@@ -196,17 +218,18 @@ class CurvedSides:
 
     def traces(self, degree: int) -> Floats:
         """(sides, degree_along(degree) + 1, n): the basis on the curve, as Legendre series."""
-        if degree not in self._traces:
-            s, weights = line_rule(2 * degree_along(degree))
-            along = legendre(degree_along(degree), s).T * weights
-            self._traces[degree] = along @ basis(degree, self.reference(s))
-        return self._traces[degree]
+        return self._cache.get(("traces", degree), lambda: self._traces(degree))
+
+    def _traces(self, degree: int) -> Floats:
+        s, weights = line_rule(2 * degree_along(degree))
+        return (legendre(degree_along(degree), s).T * weights) @ basis(degree, self.reference(s))
 
     def sampled(self, coefficients: Floats, s: Floats) -> Floats:
         """(..., sides, components, points) of (..., sides, components, n) polynomials."""
         degree = degree_of(coefficients)
         along = coefficients @ self.traces(degree).transpose(0, 2, 1)
-        return along @ legendre(degree_along(degree), s).T
+        values = along.reshape(-1, along.shape[-1]) @ legendre(degree_along(degree), s).T
+        return values.reshape(*along.shape[:-1], len(s))
 
     @cached_property
     def sweeps(self) -> Floats:
@@ -225,6 +248,23 @@ def _offset_shapes(s: Floats, order: int) -> Floats:
     if order:
         return legendre(CURVE_DEGREE, s) @ _offset_tables()[order]
     return legendre(CURVE_DEGREE - 2, s) * (s * (1 - s))[..., None]
+
+
+def _curve_shapes(s: Floats, order: int) -> Floats:
+    """The shapes of the offset, then s and 1; or their first derivatives."""
+    shapes = np.empty((*s.shape, CURVE_DEGREE + 1))
+    shapes[..., :-2] = _offset_shapes(s, order)
+    shapes[..., -2], shapes[..., -1] = (1, 0) if order else (s, 1)
+    return shapes
+
+
+def _combined(shapes: Floats, amounts: Floats) -> Floats:
+    """shapes @ amounts, of (sides, n, 2) amounts. Shapes that all sides share take one product,
+    and x and y lie apart in its memory, where NumPy works on them far more quickly."""
+    if shapes.ndim > 2:
+        return shapes @ amounts
+    rows = amounts.transpose(2, 0, 1).reshape(-1, amounts.shape[1])
+    return (rows @ shapes.T).reshape(2, len(amounts), len(shapes)).transpose(1, 2, 0)
 
 
 @cache

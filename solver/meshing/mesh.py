@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, cross, left_of, length
+from ..arrays import Flags, Floats, Ints, cross, left_of, length, plane_inverses
 from ..geometry.domain import Domain
 from ..polynomials import degree_of
 from ..topology import side_ends, twins
@@ -152,8 +152,7 @@ class Mesh:
 
     @cached_property
     def inverse_jacobians(self) -> Floats:
-        adjugate = self.jacobians.reshape(-1, 4)[:, [3, 1, 2, 0]] * [1, -1, -1, 1]
-        return (adjugate / (2 * self.areas[:, None])).reshape(-1, 2, 2)
+        return plane_inverses(self.jacobians)
 
     @cached_property
     def diameters(self) -> Floats:
@@ -183,8 +182,7 @@ class Mesh:
         """(..., triangles, 3, n) stresses, scaled so that dot products are compliance products."""
         result = self.whitening * np.sqrt(self.areas)[:, None, None] @ stresses
         if len(self.curved) and stresses.size:
-            roots = np.linalg.cholesky(self.curved.masses(degree_of(stresses)))
-            result[..., self.curved.triangles, :, :] @= roots
+            result[..., self.curved.triangles, :, :] @= self.curved.mass_roots(degree_of(stresses))
         return result
 
     def loose(self, triangles: Ints) -> "Mesh":

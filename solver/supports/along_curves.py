@@ -15,8 +15,18 @@ DATUM_DEGREE = 12
 
 def curve_projectors(restraints: Restraints, s: Floats) -> Floats:
     """(..., 2, 2), onto the fixed directions. They are zero on sides without a support."""
-    dyads = _on_sides(restraints, dyads_of(restraints.directions_at(s)))
-    return _inverses(dyads) @ dyads
+    projectors = np.zeros((len(restraints.space.mesh.curved), len(s), 2, 2))
+    if len(held := np.unique(restraints.curves[restraints.curves >= 0])):
+        dyads = _on_sides(restraints, dyads_of(restraints.directions_at(s)))[held]
+        projectors[held] = _inverses(dyads) @ dyads
+    return projectors
+
+
+def fixed_parts(restraints: Restraints, vectors: Floats, s: Floats) -> Floats:
+    """Of (curved sides, 2, points) vectors, what lies along the fixed directions."""
+    if not (restraints.curves >= 0).any():
+        return np.zeros_like(vectors)
+    return np.einsum("fsij,fjs->fis", curve_projectors(restraints, s), vectors)
 
 
 def curve_vectors(restraints: Restraints, term: Prescribed, s: Floats) -> Floats:
