@@ -25,7 +25,7 @@ class Analysis(Protocol[State]):
         ...
 
     def bound(self, solution: State, rough: bool) -> Assessment:
-        """Unchecked bounds for the targets. A `rough` mesh is not expected to meet them."""
+        """Bounds for the targets, often unchecked. A `rough` mesh is not expected to meet them."""
         ...
 
     def completed(self, assessment: Assessment) -> Assessment:
@@ -64,9 +64,14 @@ class ElasticAnalysis:
 
     def bound(self, solution: Solved, rough: bool) -> Assessment:
         fields, seconds = replace(solution.solution, rough=rough), {"solve": solution.seconds}
-        return self._bounded(fields, self.options.outputs, seconds, full=False)
+        # With no further adjoint to solve, a check now costs less than bounding the mesh twice.
+        full = not rough and set(self.options.outputs) == set(self.model.quantities)
+        outputs = tuple(self.model.quantities) if full else self.options.outputs
+        return self._bounded(fields, outputs, seconds, full)
 
     def completed(self, assessment: Assessment) -> Assessment:
+        if assessment.full:
+            return assessment
         solution, started = assessment.solution, perf_counter()
         outputs = tuple(self.model.quantities)
         solution = _with_adjoints(solution, outputs)
@@ -84,7 +89,6 @@ class ElasticAnalysis:
     ) -> Assessment:
         started = perf_counter()
         estimate = self.estimator(solution)
-        _ = estimate.contributions_squared
         estimated = perf_counter()
         narrow = bool(self.options.outputs)
         bounds = bound(solution, estimate, outputs, check=full, lower=full or narrow, narrow=narrow)

@@ -5,8 +5,12 @@ from .options import Options
 from .strategies.grading import Grading
 
 # Below each of these tolerances in energy, one degree more is quicker.
-_LIMITS = (5e-3, 1.2e-3, 5e-5, 5e-6)
-_SMOOTH_LIMIT = 3e-4
+_LIMITS = (1e-2, 5e-3, 8e-4, 2.5e-4, 2e-5)
+# Where no stress grows as a power, a degree goes further.
+_SMOOTH_LIMITS = (1e-2, 3e-3, 3e-4, 5e-5, 5e-6)
+# The root of an output's tolerance over the one in energy that takes as fine a mesh. The more
+# local an output, the less of the energy it sees.
+_OF_TIPS, _OF_STRESSES, _OF_OTHERS = 6.0, 3.0, 1.5
 
 
 def chosen_degree(grading: Grading, options: Options, targets: list[Target]) -> int:
@@ -16,14 +20,14 @@ def chosen_degree(grading: Grading, options: Options, targets: list[Target]) -> 
         return options.degree
     if options.keep_mesh or options.estimator == "sfem":
         return 1
-    tightest = energy_tolerance(targets)
+    # K is often easier than its first mesh allows for, and a low degree finds that out sooner.
+    tightest = min(_in_energy(each, of_tips=_OF_STRESSES) for each in targets)
     locks = (domain.stiffest / domain.softest).max() > 20
     # A peak needs a small error along all its path, and a point a disc resolved round it.
-    is_local = any(each.type == "peak" or each.at for each in domain.problem.outputs)
-    least = 4 if locks or (options.outputs and is_local) else 2
-    degree = max(2 + sum(tightest < limit for limit in _LIMITS), least)
-    # With no singular corner, one degree more often spares the second mesh.
-    degree += tightest < _SMOOTH_LIMIT and grading.is_smooth
+    has_points = any(each.type == "peak" or each.at for each in domain.problem.outputs)
+    least = 4 if locks or (options.outputs and has_points) else 2
+    limits = _SMOOTH_LIMITS if tightest < _LIMITS[0] and grading.is_smooth else _LIMITS
+    degree = max(2 + sum(tightest < limit for limit in limits), least)
     # Not every estimator has high degrees.
     if options.estimator != "cre":
         degree = 2
@@ -35,7 +39,9 @@ def energy_tolerance(targets: list[Target]) -> float:
     return min(map(_in_energy, targets))
 
 
-def _in_energy(target: Target) -> float:
-    """Outputs converge as the square of the error."""
-    tolerance = target.tolerance or 1e-3
-    return tolerance**0.5 / 6 if target.output else tolerance
+def _in_energy(target: Target, of_tips: float = _OF_TIPS) -> float:
+    """Outputs converge as the square of the error. Without a relative tolerance it is a guess."""
+    if target.output is None:
+        return target.tolerance or 1e-3
+    divisor = _OF_STRESSES if target.output.type in ("stress", "peak") else _OF_OTHERS
+    return (target.tolerance or 1e-2) ** 0.5 / (of_tips if target.output.tip else divisor)

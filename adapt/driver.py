@@ -21,17 +21,22 @@ from .analysis import Analysis, ElasticAnalysis
 from .assessment import Assessment
 from .degree import chosen_degree, energy_tolerance
 from .effort import LeastEffort
-from .footprint import Footprint, FullWhenTight, make_room
+from .footprint import Footprint, FullWhenTight, free_bytes, make_room
 from .loop import adaptive_loop
 from .notebook import summary_html
 from .options import Options
 from .refining import Refiner
 from .result import Record, Step
 from .stopping import Stalled, stop_for
-from .strategies.grading import LEAST_GRADED_DEGREE, Grading
+from .strategies.grading import Grading
+from .strategies.orders import WEAK
 from .strategies.registry import strategy_for
+from .strategies.ring_sizes import LEAST_GRADED_DEGREE
 from .targets import out_of_reach, targets_of
 from .warnings import warnings_of
+
+# The first mesh is made for the first of these multiples of the tolerance at which it fits.
+_FIRST_SLACKS = (1, 10, 100)
 
 
 class Driver:
@@ -46,7 +51,7 @@ class Driver:
         strategy, estimator = strategy_for(options.strategy), estimator_for(options.estimator)
         self.model = Model.of(build_domain(problem, options.mesher))
         self.targets = targets_of(problem, options, keywords.get("tolerance") is not None)
-        self._grading = Grading(self.model)
+        self._grading = Grading(self.model, options.outputs)
         self.degree = chosen_degree(self._grading, options, self.targets)
         elastic = ElasticAnalysis(self.model, options, self.degree, estimator)
         self.analysis: Analysis[Any] = elastic
@@ -64,6 +69,13 @@ class Driver:
         strategy = self._footprint.limiting(strategy)
         self._refiner = Refiner(strategy, self.analysis.goals, self._aims, options)
         self._refiner.memory["orders"] = self._grading.known
+        if self._is_graded:
+            # Within their rings these no longer stand out.
+            self._refiner.memory["singular"] = self._grading.orders < WEAK
+
+    @property
+    def _is_graded(self) -> bool:
+        return self.options.strategy == "optimal" and self.degree >= LEAST_GRADED_DEGREE
 
     def first_mesh(self) -> Mesh:
         """The user's own, or one graded for the tolerance if it fits the budget, or an even one."""
@@ -71,11 +83,14 @@ class Driver:
             return open_mesh(given_mesh(self.model.domain))
         affordable = max(1, self.options.budget // (3 * (self.degree + 1) ** 2))
         triangles = min(FIRST_TRIANGLES, affordable)
-        if self.options.strategy == "optimal" and self.degree >= LEAST_GRADED_DEGREE:
+        if self._is_graded:
+            # It must leave room for a better one.
+            most = min(self.options.budget, self._footprint.unknowns_within(free_bytes())) / 2
             tolerance = energy_tolerance(self._aims)
-            mesh = open_mesh(self._grading.mesh(self.degree, tolerance, triangles))
-            if mesh.unknowns(self.degree) <= self.options.budget / 2:
-                return mesh
+            for slack in _FIRST_SLACKS:
+                mesh = open_mesh(self._grading.mesh(self.degree, tolerance, slack, triangles))
+                if mesh.unknowns(self.degree) <= most:
+                    return mesh
         return open_mesh(first_mesh(self.model.domain, triangles))
 
     def steps(

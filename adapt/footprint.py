@@ -47,12 +47,15 @@ class Footprint:
         require(f"a mesh of {unknowns:,} unknowns", need, need)
         return mesh
 
+    def unknowns_within(self, room: float) -> int:
+        """Of the largest mesh that can be made, solved and bounded in so many bytes."""
+        return int(_USABLE * max(room - _KEPT_BY_MALLOC, room / 4) / self.bytes_each)
+
     def limiting(self, strategy: Strategy) -> Strategy:
         """The strategy, with its budget lowered to the unknowns that the memory holds."""
 
         def limited(demand: Demand) -> Answer | Prediction:
-            room = max(min(address_room(), resident_room()), 0)
-            affordable = int(_USABLE * max(room - _KEPT_BY_MALLOC, room / 4) / self.bytes_each)
+            affordable = self.unknowns_within(room := free_bytes())
             if affordable >= demand.max_unknowns:
                 return strategy(demand)
             if affordable > demand.mesh.unknowns(self.degree):
@@ -78,9 +81,14 @@ class FullWhenTight(Generic[State]):
     def bound(self, solution: State) -> Assessment:
         assessment = self.method.bound(solution)
         need = assessment.solution.mesh.unknowns(self.footprint.degree) * self.footprint.bytes_each
-        if assessment.full or _AMPLE * need < min(address_room(), resident_room()):
+        if assessment.full or _AMPLE * need < free_bytes():
             return assessment
         return self.completed(assessment)
+
+
+def free_bytes() -> float:
+    """What the process may still both reserve and fill."""
+    return max(min(address_room(), resident_room()), 0)
 
 
 def make_room(solution: Solution) -> None:

@@ -1,15 +1,20 @@
 """The search for trial displacements that give close lower bounds of the errors."""
 
-from functools import cache, cached_property, partial
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, cached_property
 
 import numpy as np
 
-from ..solver.arrays import Floats
+from ..solver.arrays import Floats, Ints, sum_by, transposed, widened
 from ..solver.equations.conjugate_gradients import Descent
 from ..solver.equations.system import System
 from ..solver.errors import SolveError
 from ..solver.fem.element import Element
+from ..solver.fem.space import Space
+from ..solver.fields import Field
 from ..solver.solution import Solution
+from ..solver.threads import stacked
 from .proof.layers import CurveTerms
 from .proof.lower import RicherSpace, Trials
 
@@ -17,43 +22,44 @@ _MOST_STEPS = 40
 # The iteration ends when a step gains less than this share of the squared bound.
 _ROUGH_SLACK, _SLACK = 0.02, 0.003
 # Of the lower bound over the upper one.
-_POOR, _WANTED, _WANTED_FOR_OUTPUTS = 0.62, 0.82, 0.9
+_POOR, _WANTED, _WANTED_AT_HIGH_DEGREES, _ENOUGH, _WANTED_FOR_OUTPUTS = 0.62, 0.82, 0.84, 0.86, 0.9
 _LARGEST_DIRECT_SOLVE = 600_000
 
 
 class TrialSearch(RicherSpace):
     """Conjugate gradients for the errors' projections on the richer elements."""
 
-    def iterated(self, field: int, enough_squared: float, slack: float) -> Floats:
-        """A (nodes, 2) trial for one field, once its squared bound is enough or gains too
-        little."""
+    def descent(self, field: int, start: Floats | None = None) -> Descent:
+        """Towards one field's best (nodes, 2) trial. Its gains add up to the squared bound."""
+        return Descent(self._apply, self._precondition, self.residuals[field], start)
 
-        def is_enough(gains: list[float]) -> bool:
-            total = sum(gains)
-            return (
-                len(gains) >= _MOST_STEPS or total >= enough_squared or gains[-1] <= slack * total
-            )
-
-        return Descent(self._apply, self._precondition, self.residuals[field]).until(is_enough)
+    def raised(self, lower: Space, values: Floats) -> Floats:
+        """A (nodes, 2) trial of a lower degree in this space. It changes a little beside curves."""
+        element, result = self.space.element, np.empty((self.space.size, 2))
+        padded = widened(lower.element.coefficients.T, element.size).T
+        result[self.space.nodes] = (
+            np.linalg.solve(element.coefficients, padded) @ values[lower.nodes]
+        )
+        return self.restraints.released(result)
 
     def _apply(self, values: Floats) -> Floats:
-        space, gradients = self.space, self.space.element.vector_gradients
+        space, unknowns = self.space, self._unknowns
+        gradients = space.element.gradients.reshape(-1, space.element.size)
 
         def forces(part: slice) -> Floats:
-            local = values.ravel()[space.unknowns[part]] @ gradients
-            pulled = space.tensors[part] @ local.reshape(len(local), 4, -1)
-            return pulled.reshape(local.shape) @ gradients.T
+            local = values.ravel()[unknowns[part]].reshape(-1, space.element.size) @ gradients.T
+            pulled = space.tensors[part] @ local.reshape(len(local) // 2, 4, -1)
+            return (pulled.reshape(local.shape) @ gradients).reshape(len(pulled), 2, -1)
 
         local, bent = space.by_chunks(forces), space.mesh.curved.triangles
         if len(bent):
-            local[bent] = (self._curved_matrices @ values.ravel()[space.unknowns[bent], None])[
-                ..., 0
-            ]
-        return self.restraints.released(space.assemble(local))
+            local[bent] = transposed(space.curved_actions(values[space.nodes[bent]]))
+        return self.restraints.released(sum_by(unknowns, local, values.size).reshape(-1, 2))
 
     @cached_property
-    def _curved_matrices(self) -> Floats:
-        return self.space.stiffness(self.space.mesh.curved.triangles)
+    def _unknowns(self) -> Ints:
+        """(triangles, 2, element size): places in the flattened nodal values."""
+        return 2 * self.space.nodes[:, None] + np.arange(2)[:, None]
 
     @cached_property
     def _scales(self) -> Floats:
@@ -93,42 +99,58 @@ def lower_gram(
     upper_squared: for each field; zero if it has no error worth bounding.
     """
     degree = solution.space.degree
-    wanted = _WANTED_FOR_OUTPUTS if for_outputs else _WANTED
-    slack = _ROUGH_SLACK if solution.rough else _SLACK
+    wanted = _WANTED if degree <= 2 else _WANTED_AT_HIGH_DEGREES
+    wanted = _WANTED_FOR_OUTPUTS if for_outputs else wanted
     fields = np.flatnonzero(upper_squared).tolist()
-    gram: Floats = np.zeros((len(upper_squared),) * 2)
-    trials = Trials(degree + 1, np.zeros((0, 0, 2)))
-    if not len(fields):
-        return gram, trials
+    if not fields:
+        return np.zeros((len(upper_squared),) * 2), Trials(degree + 1, np.zeros((0, 0, 2)))
+
+    enough = upper_squared * (1.0 if for_outputs else _ENOUGH**2)
+    slack = _ROUGH_SLACK if solution.rough else _SLACK
 
     def reaches(share: float) -> bool:
         """An adjoint that no tolerance rests on is worth more work only if its bound is poor."""
         shares = np.where(for_outputs | np.equal(fields, 0), share, min(share, _POOR))
         return bool((np.diag(gram)[fields] >= shares**2 * upper_squared[fields]).all())
 
-    for richer_degree in (degree + 1, degree + 2 + degree // 3):
-        richer = TrialSearch(solution, curves, richer_degree)
-        enough = upper_squared * (1.0 if for_outputs else (wanted + 0.04) ** 2)
-        values = np.array(
-            [
-                solution.cache.get(
-                    (TrialSearch, richer_degree, slack, for_outputs, solution.fields[field]),
-                    partial(richer.iterated, field, enough[field], slack),
-                )
-                for field in fields
-            ]
-        )
-        gram, trials = richer.gram(values), Trials(richer_degree, values)
-        if reaches(_POOR if solution.rough else wanted):
-            return gram, trials
+    def iterated(descent_of: Callable[[int], Descent]) -> Floats:
+        return stacked(lambda field: _trial(descent_of(field), enough[field], slack), fields)
+
+    search, descent_of = _first_search(solution, curves)
+    values = iterated(descent_of)
+    gram = search.gram(values)
+    if reaches(_POOR if solution.rough else wanted):
+        return gram, Trials(search.space.degree, values)
+    lower, starts = search.space, dict(zip(fields, values, strict=True))
+    search = TrialSearch(solution, curves, degree + 2 + degree // 3)
+    values = iterated(lambda field: search.descent(field, search.raised(lower, starts[field])))
+    gram = search.gram(values)
+    is_poor = not reaches(_WANTED if degree <= 2 and not solution.rough else _POOR)
     # Slivers and nearly incompressible materials defeat the iteration.
-    if (
-        not reaches(_WANTED if degree <= 2 else _POOR)
-        and 2 * richer.space.size <= _LARGEST_DIRECT_SOLVE
-    ):
-        try:
-            values = System(richer.restraints).solve(richer.residuals[fields])
-        except SolveError:
-            return gram, trials
-        gram, trials = richer.gram(values), Trials(richer_degree, values)
-    return gram, trials
+    if is_poor and 2 * search.space.size <= _LARGEST_DIRECT_SOLVE:
+        with suppress(SolveError):
+            values = System(search.restraints).solve(search.residuals[fields])
+            gram = search.gram(values)
+    return gram, Trials(search.space.degree, values)
+
+
+def _first_search(
+    solution: Solution, curves: CurveTerms
+) -> tuple[TrialSearch, Callable[[int], Descent]]:
+    """With each field's descent. A rough pass leaves both, for the sharp one to go on with."""
+    kept: dict[tuple[Field, ...], tuple[TrialSearch, Callable[[int], Descent]]]
+    kept, degree = solution.cache.get(TrialSearch, dict), solution.space.degree
+    if solution.fields not in kept:
+        search = TrialSearch(solution, curves, degree + 1 + degree // 5)
+        kept[solution.fields] = search, cache(search.descent) if solution.rough else search.descent
+    return kept[solution.fields] if solution.rough else kept.pop(solution.fields)
+
+
+def _trial(descent: Descent, enough_squared: float, slack: float) -> Floats:
+    """Once its squared bound is enough, or a step gains less than `slack` of it."""
+
+    def is_enough(gains: list[float]) -> bool:
+        total = descent.first + sum(gains)
+        return len(gains) >= _MOST_STEPS or total >= enough_squared or gains[-1] <= slack * total
+
+    return descent.until(is_enough)

@@ -5,6 +5,7 @@ its control group or of the machine is killed without a word.
 """
 
 import math
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -79,11 +80,16 @@ def cgroup_rooms(root: Path = Path("/")) -> Iterator[int]:
         if controllers and "memory" not in controllers.split(","):
             continue
         mount, limit, use, cache = _CGROUP_V1 if controllers else _CGROUP_V2
-        group = Path(name.lstrip("/"))
-        for each in (group, *group.parents):
-            folder = root / "sys/fs/cgroup" / mount / each
-            # No limit is written "max".
+        groups = [part for part in name.split("/") if part]
+        for depth in reversed(range(len(groups) + 1)):
+            folder = os.path.join(root, "sys/fs/cgroup", mount, *groups[:depth])
+            # No limit is written "max", or in version 1 as nearly 2^63.
             with suppress(OSError, ValueError):
-                room = int((folder / limit).read_text()) - int((folder / use).read_text())
-                counts = dict(map(str.split, (folder / "memory.stat").read_text().splitlines()))
-                yield room + int(counts.get(cache, 0))
+                if (allowed := int(_read(folder, limit))) < 2**62:
+                    counts = dict(map(str.split, _read(folder, "memory.stat").splitlines()))
+                    yield allowed - int(_read(folder, use)) + int(counts.get(cache, 0))
+
+
+def _read(folder: str, name: str) -> str:
+    with open(os.path.join(folder, name), encoding="ascii") as file:
+        return file.read()

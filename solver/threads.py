@@ -2,9 +2,9 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager, ExitStack, suppress
 from contextvars import copy_context
 from functools import cache
 from threading import Lock, active_count
@@ -52,50 +52,62 @@ _CORES = _Cores()
 def in_parallel(work: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
     """`map`, by the caller and by a thread on each core that is free."""
     items = list(items)
-    helpers = _CORES.take(len(items) - 1) if len(items) > 1 else 0
-    if not helpers:
+    if len(items) < 2 or not (helpers := _CORES.take(len(items) - 1)):
         return list(map(work, items))
-    waiting, done = deque(enumerate(items)), dict[int, Value]()
+    waiting, done = deque(range(len(items))), dict[int, Value]()
 
     def take_turns() -> None:
         try:
-            while True:
-                try:
-                    place, item = waiting.popleft()
-                except IndexError:
-                    return
-                done[place] = work(item)
+            for place in _popped(waiting):
+                done[place] = work(items[place])
         finally:
             # After an error nothing more is begun.
             waiting.clear()
-            _CORES.give_back(1)
 
     try:
         with ThreadPoolExecutor(helpers) as pool:
             turns = [pool.submit(copy_context().run, take_turns) for _ in range(helpers)]
             take_turns()
     finally:
-        _CORES.give_back(-1)
+        _CORES.give_back(helpers)
     for each in turns:
         each.result()
     return [done[place] for place in range(len(items))]
 
 
+def _popped(queue: deque[int]) -> Iterator[int]:
+    with suppress(IndexError):
+        while True:
+            yield queue.popleft()
+
+
+def stacked(work: Callable[[Item], Floats], items: Sequence[Item]) -> Floats:
+    """np.array(in_parallel(work, items)), without holding every result twice."""
+    return _filled(
+        lambda part: work(items[part.start])[None], [slice(i, i + 1) for i in range(len(items))]
+    )
+
+
 def by_chunks(work: Callable[[slice], Floats], count: int, numbers_each: int) -> Floats:
     """work(slice(count)), in pieces whose temporary arrays stay in the cache."""
-    parts = list(chunks(count, numbers_each))
-    if len(parts) < 2:
-        return work(slice(0, count))
-    whole: dict[None, Floats] = {}
+    return _filled(work, list(chunks(count, numbers_each)) or [slice(0, 0)])
+
+
+def _filled(work: Callable[[slice], Floats], parts: list[slice]) -> Floats:
+    if len(parts) == 1:
+        return work(parts[0])
+    whole: list[Floats] = []
+    lock = Lock()
 
     def fill(part: slice) -> None:
         values = work(part)
-        if not whole:
-            whole.setdefault(None, np.empty((count, *values.shape[1:])))
-        whole[None][part] = values
+        with lock:
+            if not whole:
+                whole.append(np.empty((parts[-1].stop, *values.shape[1:])))
+        whole[0][part] = values
 
     in_parallel(fill, parts)
-    return whole[None]
+    return whole[0]
 
 
 @cache

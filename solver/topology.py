@@ -4,7 +4,7 @@ Side 3t + i of triangle t runs from its corner i to its corner i + 1.
 """
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from .arrays import Flags, Floats, Ints, cross
@@ -34,7 +34,7 @@ def pair_key(first: Ints, second: Ints) -> Ints:
 
 def edge_keys(pairs: Ints) -> Ints:
     """One number for each of (n, 2) pairs of vertices, whichever way round it is."""
-    return pair_key(pairs.min(axis=1), pairs.max(axis=1))
+    return pair_key(np.minimum(*pairs.T), np.maximum(*pairs.T))
 
 
 def twins(triangles: Ints) -> Ints:
@@ -65,7 +65,12 @@ def segment_sides(triangles: Ints, segments: Ints) -> Ints:
 
 def components(count: int, first: Ints, second: Ints) -> Ints:
     """A label for each of `count` things, equal where a chain of pairs links them."""
-    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
+    if not len(first):
+        return np.arange(count)
+    # In the very form that SciPy works on, since its conversions outlast the search.
+    starts = np.r_[0, np.cumsum(np.bincount(first, minlength=count))].astype(np.int32)
+    ends = second[np.argsort(first, kind="stable")].astype(np.int32)
+    links = csr_array((np.ones(len(ends)), ends, starts), shape=(count, count))
     return connected_components(links, directed=False)[1].astype(np.int64)
 
 

@@ -18,6 +18,8 @@ _SLOPES = np.vander(_POINTS, 3, increasing=True) * [1, 2, 3] @ _FIT[1:]
 # Below this an eigenvalue is a translation, seen through round-off.
 _WEAKEST = 2e-3
 _WIDEST_SECTOR = 1.1
+# Where sin(x) / x is least.
+_DEEPEST_SINC = 4.4934
 
 
 def singular_order(angles: Floats, hooke: Floats, projectors: Floats | None) -> float:
@@ -56,14 +58,18 @@ def singular_order(angles: Floats, hooke: Floats, projectors: Floats | None) -> 
 
 
 def notch_orders(angles: Floats) -> Floats:
-    """Of isotropic wedges with free edges: Williams's root of sin(s angle) + s sin(angle) = 0,
-    or 1 where the corner is not re-entrant."""
-    low, high = np.full(len(angles), 0.5), np.ones(len(angles))
-    for _ in range(10):
+    """Of isotropic wedges with free edges: Williams's root of sin(s angle) + s sin(angle) = 0.
+
+    Below 146 degrees the root is complex, and what is given is up to 7 % above its real part.
+    """
+    # Sharper wedges are as good as regular.
+    angles = angles.clip(min=1)
+    low, high = np.full(len(angles), np.pi / 2), np.full(len(angles), _DEEPEST_SINC)
+    for _ in range(13):
         middle = (low + high) / 2
-        is_below = np.sin(middle * angles) + middle * np.sin(angles) > 0
+        is_below = np.sin(middle) / middle + np.sin(angles) / angles > 0
         low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
-    return high
+    return high / angles
 
 
 def _strains(shapes: Floats, x: Floats, y: Floats) -> Floats:

@@ -40,7 +40,8 @@ def singular_corners(demand: Demand) -> Corners:
     vertices = vertices[np.argsort(-sums[vertices])]
     is_seen, orders = seen[mesh.origins[vertices]], np.full(len(mesh.vertices), np.inf)
     found = wedge_orders(demand.restraints, vertices, demand.memory.setdefault("orders", {}))
+    # A weaker singularity falls as its order says only on fine meshes, so it is given the order 1.
     fallback = np.where(is_seen, np.where(np.isnan(found), _UNKNOWN_ORDER, 1.0), np.inf)
-    orders[vertices] = np.where(is_singular(found) & ((found < 1) | is_seen), found, fallback)
+    orders[vertices] = np.where(is_singular(found) & (found < 1), found, fallback)
     sides = np.flatnonzero(np.isfinite(orders)[corners])
     return Corners(sides // 3, corners[sides], orders[corners[sides]])

@@ -17,6 +17,8 @@ _AIM = 0.94**2
 _LONGEST_STRIDE = 12.0**2
 _LAST_STRIDE = 8.0**2
 _MOST_SETBACKS = 3
+# The higher the degree, the less sure is the prediction, and the fewer unknowns a margin costs.
+_MARGIN_A_DEGREE = 0.85
 
 
 @dataclass
@@ -52,7 +54,7 @@ def _predicted(demand: Demand, track: _Track) -> Triangulation | Flags:
     if track.setbacks >= _MOST_SETBACKS:
         track.expected, track.excess = 0.0, excess
         return bulk(demand)
-    aim = track.aim
+    aim = track.aim * _MARGIN_A_DEGREE ** max(demand.degree - 2, 0)
     reduction = excess / aim
     # A mesh that was itself predicted has resolved its corners, and can be trusted further.
     if reduction > _LONGEST_STRIDE * (2 if np.isfinite(track.expected) else 1):

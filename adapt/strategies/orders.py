@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...solver.arrays import Flags, Floats, Ints, dot, length, sum_by
+from ...solver.arrays import Flags, Floats, Ints, cross, dot, length, sum_by
 from ...solver.geometry.domain import Domain
 from ...solver.meshing.mesh import Mesh
 from ...solver.supports.nodes import dyads_of, inverse_on_range
@@ -12,7 +12,9 @@ from ...solver.wedges import notch_orders, singular_order
 
 _MOST_WEDGES = 24
 # A wedge of this order or more needs no grading, nor does one of nearly the order 1.
-_REGULAR, _NEARLY = 1.5, 0.03
+_REGULAR, _NEARLY = 3.0, 0.03
+# From this order on a singularity matters only at high degrees.
+WEAK = 1.5
 _SQUARE = 0.02
 
 # The orders already worked out, by `_wedge_key`.
@@ -56,16 +58,16 @@ def foreseen_orders(restraints: Restraints, known: KnownOrders) -> Floats:
 
 
 def load_jumps(domain: Domain) -> Flags:
-    """(vertices,): where a load ends beside a free edge, and the stress goes as log r.
+    """(vertices,): where a load or a bearing ends beside a free edge, and the stress goes as log r.
 
     A square corner is the exception, if the load is normal to its edge.
     """
     count, tangents = len(domain.vertices), domain.end_tangents
-    free = np.flatnonzero(domain.on_boundary & ~domain.supported)
+    free = np.flatnonzero(domain.on_boundary & (domain.on_bearing | ~domain.supported))
     is_free = np.bincount(domain.segments[free].ravel(), minlength=count) == 2
     bisectors = sum_by(domain.segments[free], tangents[free], count)
     is_square = np.abs(length(bisectors) - np.sqrt(2)) < _SQUARE
-    jumps = np.zeros(count, bool)
+    jumps = np.bincount(domain.segments[domain.on_bearing].ravel(), minlength=count) == 1
     for index, load in enumerate(domain.problem.loads):
         segments = domain.paths.get(("loads", index), np.empty(0, int))
         ends, along = domain.segments[segments].ravel(), tangents[segments].reshape(-1, 2)
@@ -77,6 +79,21 @@ def load_jumps(domain: Domain) -> Flags:
         if load.water_level is None:
             jumps[ends[is_end & ~(is_normal & is_square[ends])]] = True
     return jumps & is_free
+
+
+def curvature_jumps(domain: Domain) -> Flags:
+    """(vertices,): where an edge goes on smoothly but bends otherwise, as at a fillet's end. The
+    displacement goes as r^2 log r there."""
+    pieces, count = domain.pieces, len(domain.vertices)
+    if not pieces.curved.any():
+        return np.zeros(count, bool)
+    bends = np.empty((len(pieces), 2))
+    for end, sign in enumerate((1, -1)):
+        velocities = pieces.velocities(float(end))
+        bends[:, end] = sign * cross(velocities, pieces.accelerations(float(end)))
+        bends[:, end] /= length(velocities) ** 3
+    jumps, sizes = (sum_by(domain.segments, each, count) for each in (bends, np.abs(bends)))
+    return ~domain.is_corner & (np.abs(jumps) > sizes / 4)
 
 
 def _wedge_key(mesh: Mesh, vertex: int) -> tuple[int, ...]:
@@ -116,6 +133,16 @@ def _order_at(restraints: Restraints, vertex: int) -> float:
         return 1.0 if is_uniform else singular_order(angles, hooke, None)
     if is_uniform and not mesh.domain.supported[mesh.boundary_segments[edges]].any():
         return float(notch_orders(angles[-1:] - angles[0])[0])
-    fixed = dyads_of(restraints.directions_at(np.array([0.0, 1.0])))
-    sums = np.array([fixed[restraints.edges == edges[-end], end].sum(axis=0) for end in (0, 1)])
+    own, end = np.nonzero(restraints.edges[:, None] == edges)
+    fixed = restraints.directions_at(np.array([0.0, 1.0]))[own, end]
+    if is_uniform and len(own) == 1 and _is_normal(fixed[0], angles[-end[0]]):
+        # A frictionless edge is the line of symmetry of a free wedge that is twice as wide.
+        width = 2 * (angles[-1:] - angles[0])
+        if width[0] <= 2 * np.pi + _SQUARE:
+            return float(notch_orders(width)[0])
+    sums = sum_by(end, dyads_of(fixed), 2)
     return singular_order(angles, hooke, inverse_on_range(sums) @ sums)
+
+
+def _is_normal(direction: Floats, heading: float) -> bool:
+    return bool(abs(direction @ [np.cos(heading), np.sin(heading)]) < 1e-6)

@@ -17,6 +17,7 @@ from ...solver.meshing.mesh import Mesh
 from ...solver.meshing.triangulation import Triangulation
 from .corners import Corners
 from .demand import Goal
+from .ring_sizes import LEAST_GRADED_DEGREE, ring_sizes
 
 _MOST_COARSENING = 8.0
 # These were tuned on the bundled cases. The triangles that replace one at a singular vertex are
@@ -24,8 +25,10 @@ _MOST_COARSENING = 8.0
 # the uneven shapes of a new mesh cost more, the higher the degree.
 _RING_WEIGHT = 0.75
 _GRADED_LEVEL = 0.5
-_TIP_LEVEL = 6.0
+_TIP_LEVEL, _TIP_LEVEL_IN_RINGS = 6.0, 2.5
 _SHAPE_COST = 0.1
+# Of a ring's squared error, over that at the tip.
+_RING_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,10 @@ class Sizing:
     def _areas(self) -> Floats:
         return self.mesh.areas / self.mesh.areas.max()
 
+    @property
+    def _tip_level(self) -> float:
+        return _TIP_LEVEL if self.degree < LEAST_GRADED_DEGREE else _TIP_LEVEL_IN_RINGS
+
     def pieces(self, level: float) -> Floats:
         """(triangles,): into how many each is cut, by the law of smooth solutions."""
         return np.maximum(self._weights / level ** (1 / (self.degree + 1)), 1 / _MOST_COARSENING)
@@ -77,16 +84,16 @@ class Sizing:
         error = pieces @ (self._weights / pieces) ** (self.degree + 1)
         at_corners = pieces[self.corners.triangles]
         graded = np.maximum(at_corners - 1, 0) @ ((self.degree + 1) / self.corners.orders - 1)
-        error *= 1 + _SHAPE_COST * (self.degree - 1) ** 2
+        error *= 1 + _SHAPE_COST * (self.degree - 1) ** 2.3
         error += np.minimum(
-            self.goal.contributions[self.corners.triangles], _TIP_LEVEL * level
+            self.goal.contributions[self.corners.triangles], self._tip_level * level
         ).sum()
         error += level * _GRADED_LEVEL * graded
         return float(pieces.sum() + graded), float(error)
 
     def tip_pieces(self, level: float) -> Floats:
         """For each of the corners' triangles: its area over that of those that replace it there."""
-        ratios = self.goal.contributions[self.corners.triangles] / (_TIP_LEVEL * level)
+        ratios = self.goal.contributions[self.corners.triangles] / (self._tip_level * level)
         return np.maximum(
             np.minimum(ratios, 1e12) ** (1 / np.maximum(self.corners.orders, 0.1)), 1e-3
         )
@@ -122,4 +129,6 @@ def mesh_for(sizings: list[Sizing], levels: Floats) -> Triangulation:
         wanted[near] = np.maximum(wanted[near] * shrink, tip_areas[origins[corner]])
         return wanted
 
-    return fresh_mesh(mesh.domain, field, tip_areas)
+    orders = np.full(len(tip_areas), np.inf)
+    np.minimum.at(orders, origins, corners.orders)
+    return fresh_mesh(mesh.domain, field, tip_areas, ring_sizes(orders, degree, _RING_SHARE))

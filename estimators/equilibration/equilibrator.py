@@ -11,6 +11,7 @@ from ...solver.fields import Field, Fields
 from ...solver.polynomials import degree_of, padded
 from ...solver.solution import Solution
 from ...solver.supports.restraints import Restraints
+from ...solver.threads import stacked
 from ..proof.estimate import Estimate
 from ..proof.split import on_parts
 from .closing import closed_estimate
@@ -21,8 +22,7 @@ from .tractions import Balancer
 
 _MOST_STEPS = 60
 _ROUGH_SLACK, _SLACK = 0.05, 0.004
-_HIGHEST_DEGREE = 10
-_FEW_TRIANGLES = 4000
+_HIGHEST_DOUBLED, _FEW_TRIANGLES = 4, 4000
 _RULING_SHARE = 0.3
 
 
@@ -99,13 +99,22 @@ def cre(solution: Solution) -> Estimate:
         return _through_degree_2(solution)
     degree = solution.stress_degree
     if not solution.rough and _is_ruled_by_corners(solution):
-        degree = max(degree, min(2 * degree, _HIGHEST_DEGREE))
+        degree *= 2
+
+    equilibrator = Equilibrator.of(solution, degree)
+    # A rough pass leaves its descents, for the sharp one to go on with.
+    begun: dict[Field, Sharpening] = solution.cache.get((Sharpening, degree), dict)
+
+    def correction(field: Field) -> Floats:
+        sharpening = begun.pop(field, None) or Sharpening(equilibrator, field)
+        if solution.rough:
+            begun[field] = sharpening
+        return sharpening.correction(_ROUGH_SLACK if solution.rough else _SLACK)
 
     def corrections() -> Floats:
-        slack = _ROUGH_SLACK if solution.rough else _SLACK
-        return np.array(
-            [_sharpening(solution, f, degree).correction(slack) for f in solution.fields]
-        )
+        # Made once, before the threads ask for it.
+        _ = equilibrator.sharpener
+        return stacked(correction, solution.fields)
 
     if solution.rough:
         return Estimate.strict(solution, corrections())
@@ -136,21 +145,20 @@ def _through_degree_2(solution: Solution) -> Estimate:
     return Estimate.strict(solution, found.corrections + np.array(changes), found.layers)
 
 
-def _sharpening(solution: Solution, field: Field, degree: int) -> Sharpening:
-    return solution.cache.get(
-        (Sharpening, degree, field), lambda: Sharpening(Equilibrator.of(solution, degree), field)
-    )
-
-
 def _is_ruled_by_corners(solution: Solution) -> bool:
     """At a singular vertex, stresses of the elements' degree overstate the error by a fifth."""
     mesh, field = solution.mesh, solution.fields[0]
-    # The work on a triangle grows as the fourth power of the degree.
-    if len(mesh.triangles) * max(solution.stress_degree / 4, 1) ** 4 > _FEW_TRIANGLES:
+    # The work on a triangle grows as the fifth power of the degree.
+    if solution.stress_degree > _HIGHEST_DOUBLED or len(mesh.triangles) > _FEW_TRIANGLES:
         return False
 
     def measure() -> bool:
-        energies = _sharpening(solution, field, solution.stress_degree).first_energies
+        begun: dict[Field, Sharpening] = solution.cache.get(
+            (Sharpening, solution.stress_degree), dict
+        )
+        if field not in begun:
+            begun[field] = Sharpening(Equilibrator.of(solution), field)
+        energies = begun[field].first_energies
         # Where a curve runs into a straight edge, the solution is weakly singular too.
         ends = np.bincount(mesh.curved.ends(mesh.triangles).ravel(), minlength=len(mesh.vertices))
         at_corner = (mesh.is_corner | (ends == 1))[mesh.triangles].any(axis=1)

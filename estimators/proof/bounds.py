@@ -63,10 +63,10 @@ def error_terms(
     if not check or estimate.corrections is None:
         return ErrorTerms.of(solution, estimate, curve_rule)
     # Only the stress is checked, so no other word of the estimator may enter a proof.
-    layers = np.zeros((len(solution.fields), len(solution.mesh.curved), 2, 1))
-    estimate = Estimate.strict(
-        solution, estimate.corrections, layers if estimate.layers is None else estimate.layers
-    )
+    layers = estimate.layers
+    if layers is None:
+        layers = np.zeros((len(solution.fields), len(solution.mesh.curved), 2, 1))
+    estimate = Estimate.strict(solution, estimate.corrections, layers)
     return ErrorTerms.of(solution, estimate, curve_rule).checked()
 
 

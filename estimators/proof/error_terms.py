@@ -15,15 +15,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ...solver.arrays import Floats, length
+from ...solver.arrays import Floats, chunks, length
 from ...solver.fields import Field, Fields
 from ...solver.loads.temperature import TemperatureMoments, temperature_moments
 from ...solver.meshing.mesh import Mesh
 from ...solver.polynomials import degree_of
+from ...solver.threads import in_parallel
 from .checker import Defects, defects
 from .estimate import Estimate
 from .layers import CurveTerms, layer_terms
 from .round_off import RoundOff, is_stress_free
+from .split import whitened
 from .support_misfit import SupportMisfit, support_misfit
 from .transport import Transport
 
@@ -34,6 +36,7 @@ CurveRule = Callable[[Fields, Estimate], CurveTerms]
 class ErrorTerms:
     """Arrays run over the fields. Everything is for unit thickness.
 
+    estimated_squared: (fields, triangles), the diagonal of `upper` by triangle.
     sizes: the energy norms of the finite element stresses.
     defects: the bounds of the defects' norms; zero until `is_checked`.
     fault: the checker's objection.
@@ -43,6 +46,7 @@ class ErrorTerms:
     estimate: Estimate
     curves: CurveTerms
     upper: Floats
+    estimated_squared: Floats
     lower: Floats
     remainders: Floats
     misfit: SupportMisfit
@@ -58,7 +62,7 @@ class ErrorTerms:
     ) -> "ErrorTerms":
         """curve_rule: gives what the curves add to the integrals of the polynomials."""
         curves = curve_rule(solution, estimate)
-        upper, remainders = constitutive_errors(estimate, curves), remainder_norms(solution)
+        upper, squares = constitutive_errors(solution.mesh, estimate, curves)
         degree = solution.stress_degree
         if estimate.corrections is not None:
             degree = max(degree, degree_of(estimate.corrections))
@@ -71,8 +75,9 @@ class ErrorTerms:
             estimate,
             curves,
             upper,
+            squares,
             0 * upper,
-            remainders,
+            remainder_norms(solution),
             misfit,
             sizes,
             rounding,
@@ -88,16 +93,12 @@ class ErrorTerms:
         )
         assert corrections is not None
         transport = Transport(solution.restraints)
-        found = [
-            defects(
-                transport,
-                field.loads,
-                field.stress,
-                corrections[i],
-                None if layers is None else layers[i],
-            )
-            for i, field in enumerate(solution.fields)
-        ]
+
+        def defects_of(index: int) -> Defects:
+            field, layer = solution.fields[index], None if layers is None else layers[index]
+            return defects(transport, field.loads, field.stress, corrections[index], layer)
+
+        found = in_parallel(defects_of, range(len(solution.fields)))
         faults = map(Defects.fault, found, self.estimated, self.rounding.defects)
         norms = solution.round_off_count * np.array([each.norm for each in found])
         return replace(self, defects=norms, is_checked=True, fault=next(filter(None, faults), None))
@@ -147,7 +148,7 @@ class ErrorTerms:
     def contributions_squared(self) -> Floats:
         """(fields, triangles): of the estimate, the remainders and the misfit. The first two are
         weighted so that they add up to the square of the sum of their norms."""
-        result = np.maximum(self.estimate.contributions_squared + self.curves.errors_squared, 0)
+        result = np.maximum(self.estimated_squared, 0)
         for index in np.flatnonzero(self.remainders):
             own, left_out = self.estimated[index], self.remainders[index]
             result[index] *= 1 + left_out / own if own else 1
@@ -199,10 +200,20 @@ class ErrorTerms:
         return "a lower bound of the error exceeds its upper bound"
 
 
-def constitutive_errors(estimate: Estimate, curves: CurveTerms) -> Floats:
-    """(fields, fields): the compliance products of admissible stress less the elements' stress."""
-    flat = estimate.differences.reshape(len(estimate.differences), -1)
-    return flat @ flat.T + curves.errors
+def constitutive_errors(
+    mesh: Mesh, estimate: Estimate, curves: CurveTerms
+) -> tuple[Floats, Floats]:
+    """(fields, fields): the compliance products of admissible stress less the elements' stress; and
+    their diagonal by (fields, triangles). Of a strict estimate only the stress itself is used."""
+    products, squares = curves.errors.copy(), curves.errors_squared.copy()
+    corrections = estimate.corrections
+    given = estimate.differences if corrections is None else corrections
+    for part in chunks(len(mesh.triangles), given[:, 0].size):
+        own = given[:, part] if corrections is None else whitened(mesh, given[:, part], part)
+        flat = own.reshape(len(own), -1)
+        products += flat @ flat.T
+        squares[:, part] += np.vecdot(own, own)
+    return products, squares
 
 
 def remainder_norms(solution: Fields) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...solver.arrays import Floats
 from ...solver.fields import Fields
+from ...solver.meshing.mesh import Mesh
 from .split import whitened
 
 
@@ -37,9 +38,23 @@ class Estimate:
     @staticmethod
     def strict(solution: Fields, corrections: Floats, layers: Floats | None = None) -> "Estimate":
         """The constitutive relation error. It proves nothing until its defects are measured."""
-        return Estimate(whitened(solution.mesh, corrections), corrections, True, layers=layers)
+        estimate = _Strict(np.empty(0), corrections, True, layers=layers)
+        del vars(estimate)["differences"]
+        vars(estimate)["_mesh"] = solution.mesh
+        return estimate
 
     @cached_property
     def contributions_squared(self) -> Floats:
         """(fields, triangles)"""
         return np.einsum("ftn,ftn->ft", self.differences, self.differences)
+
+
+class _Strict(Estimate):
+    """Its differences are as large as its corrections, and a run never asks for them."""
+
+    _mesh: Mesh
+
+    @cached_property
+    def differences(self) -> Floats:
+        assert self.corrections is not None
+        return whitened(self._mesh, self.corrections)

@@ -9,6 +9,7 @@ from ...solver.fem.element import low_energy
 from ...solver.fem.space import Space
 from ...solver.fields import Fields
 from ...solver.supports.restraints import Restraints
+from ...solver.threads import stacked
 from .layers import CurveTerms
 
 
@@ -28,8 +29,9 @@ class RicherSpace:
         nodal_sides = bool(solution.model.constraints.follows_curve.any())
         self.space = Space(solution.mesh, low_energy(degree, nodal_sides))
         self.restraints = Restraints(self.space, solution.model.constraints)
-        residuals = np.array([field.residual(self.space) for field in solution.fields])
-        self.residuals = self.restraints.released(residuals)
+        self.residuals = stacked(
+            lambda field: self.restraints.released(field.residual(self.space)), solution.fields
+        )
         self._curves = curves
 
     def gram(self, trials: Floats) -> Floats:
@@ -38,8 +40,8 @@ class RicherSpace:
         flat = trials.reshape(len(trials), -1)
         energies, works = self._curves.on_trials(self.restraints, trials)
         # Sums of squares: the work of the nodal forces would lose most digits on a slender part.
-        stresses = np.array(
-            [self.space.mesh.whitened(self.space.stress(v)).ravel() for v in trials]
+        stresses = stacked(
+            lambda v: self.space.mesh.whitened(self.space.stress(v)).ravel(), list(trials)
         )
         energies += stresses @ stresses.T
         sizes = np.sqrt(np.where(np.diag(energies) > 0, np.diag(energies), np.inf))

@@ -34,7 +34,7 @@ def on_parts(coefficients: Floats, degree: int) -> Floats:
     return flat.reshape(*coefficients.shape[:-1], *restriction.shape[1:])
 
 
-def whitened(mesh: Mesh, stresses: Floats) -> Floats:
+def whitened(mesh: Mesh, stresses: Floats, triangles: slice = slice(None)) -> Floats:
     """(fields, triangles, n), whose dot products are the compliance products of the stresses."""
-    scaled = mesh.whitening * np.sqrt(mesh.areas / 3)[:, None, None]
+    scaled = mesh.whitening[triangles] * np.sqrt(mesh.areas[triangles] / 3)[:, None, None]
     return (scaled @ stresses.reshape(*stresses.shape[:3], -1)).reshape(*stresses.shape[:2], -1)

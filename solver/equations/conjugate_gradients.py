@@ -10,15 +10,19 @@ Operator = Callable[[Floats], Floats]
 
 
 class Descent:
-    """Raises 2 load . x - x . apply(x) from zero, and can go on later from where it stopped.
+    """Raises 2 load . x - x . apply(x) from `start` or zero, and can go on after it has stopped.
 
     SciPy's solver can stop only on the residual, which says little about this energy.
-    gains: what each step so far has added.
+    first: its value at the start. gains: what each step so far has added.
     """
 
-    def __init__(self, apply: Operator, precondition: Operator, load: Floats) -> None:
+    def __init__(
+        self, apply: Operator, precondition: Operator, load: Floats, start: Floats | None = None
+    ) -> None:
         self._apply, self._precondition = apply, precondition
-        self._solution, self._residual = np.zeros_like(load), load.copy()
+        self._solution = np.zeros_like(load) if start is None else start
+        self._residual = load.copy() if start is None else load - apply(start)
+        self.first = float(np.vdot(load + self._residual, self._solution))
         self._direction, self._product = np.zeros_like(load), 1.0
         self.gains: list[float] = []
 

@@ -102,6 +102,13 @@ class Space:
         blocks = blocks.reshape(count, 2, 2, size, size).transpose(0, 3, 1, 4, 2)
         return blocks.reshape(count, 2 * size, 2 * size)
 
+    def curved_actions(self, values: Floats) -> Floats:
+        """The curved triangles' `stiffness` times (curved sides, element size, 2) values."""
+        curved, count = self.mesh.curved, len(values)
+        gradients = transposed(self._curved_gradients @ values).reshape(count, 4, -1)
+        pulled = self.tensors[curved.triangles] @ gradients @ curved.masses(self.degree - 1)
+        return transposed(pulled.reshape(count, 2, -1) @ self._curved_gradients)
+
     def polynomials(self, values: Floats, triangles: Ints) -> Floats:
         """(triangles, 2, n): the orthonormal coefficients of a displacement on some triangles."""
         local, places = values[self.nodes[triangles]], self.mesh.triangle_curves[triangles]

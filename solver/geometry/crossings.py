@@ -21,6 +21,8 @@ def crossings(first: Pieces, second: Pieces, grazing: float) -> Floats:
         sought = np.flatnonzero(general & ~_lead_apart(first, second))
         more, owners = _of_any_curves(first[sought], second[sought], grazing)
         points, pair = np.concatenate([points, more]), np.r_[pair, sought[owners]]
+    if not len(points):
+        return points
     inside = np.ones(len(pair), bool)
     for pieces in (first[pair], second[pair]):
         fractions, distances = pieces.nearest(points)
@@ -44,7 +46,8 @@ def _of_lines_and_arcs(first: Pieces, second: Pieces, grazing: float) -> tuple[F
         (first, second, first.curved),
         (second, first, second.curved & ~first.curved),
     ):
-        index = np.flatnonzero(which)
+        if not len(index := np.flatnonzero(which)):
+            continue
         arc, other = arcs[index], others[index]
         # Both cases cut the arc's circle with a line: the straight piece, or the radical axis.
         offset = other.centres - arc.centres

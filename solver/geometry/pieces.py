@@ -10,6 +10,9 @@ import shapely
 from .. import nets as bezier
 from ..arrays import Flags, Floats, Ints, cross, dot, left_of, length
 
+# So many pairs of a point and a line or an arc are measured sooner than a tree is built.
+_FEW_PAIRS = 1000
+
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
@@ -69,6 +72,15 @@ class Pieces:
         return self.turns != 0
 
     @cached_property
+    def _has_arcs(self) -> bool:
+        return bool(np.count_nonzero(self.turns))
+
+    @cached_property
+    def _chord_shares(self) -> Floats:
+        """Each arc's chord over its length."""
+        return np.sinc(self.turns / (2 * np.pi)) if self._has_arcs else np.ones(len(self))
+
+    @cached_property
     def is_bezier(self) -> Flags:
         return self.nets[:, 0, 2] > 0 if self.nets.size else np.zeros(len(self), bool)
 
@@ -80,7 +92,7 @@ class Pieces:
     def lengths(self) -> Floats:
         spans = length(self.chords)
         return self._with_beziers(
-            spans / np.sinc(self.turns / (2 * np.pi)),
+            spans / self._chord_shares,
             lambda nets, own: spans[own] * bezier.integrals(nets, lambda _, speed: np.abs(speed)),
         )
 
@@ -137,14 +149,16 @@ class Pieces:
 
     def at(self, fractions: Floats | float) -> Floats:
         """(n, 2): the point at one fraction of each piece; exact however flat the arc."""
-        angle = (fractions - 1) * self.turns / 2
-        reach = fractions * np.sinc(fractions * self.turns / (2 * np.pi))
-        reach = reach / np.sinc(self.turns / (2 * np.pi))
-        on_arcs = (
-            self.starts
-            + (reach * np.cos(angle))[:, None] * self.chords
-            + (reach * np.sin(angle))[:, None] * left_of(self.chords)
-        )
+        if self._has_arcs:
+            angle = (fractions - 1) * self.turns / 2
+            reach = fractions * np.sinc(fractions * self.turns / (2 * np.pi)) / self._chord_shares
+            on_arcs = (
+                self.starts
+                + (reach * np.cos(angle))[:, None] * self.chords
+                + (reach * np.sin(angle))[:, None] * left_of(self.chords)
+            )
+        else:
+            on_arcs = self.starts + np.asarray(fractions)[..., None] * self.chords
         return self._with_beziers(
             on_arcs, lambda _, own: self.starts[own] + self._bezier_derivative(fractions, 0)
         )
@@ -152,7 +166,7 @@ class Pieces:
     def velocities(self, fractions: Floats | float) -> Floats:
         """The derivative of `at` by the fraction."""
         angle = ((fractions - 0.5) * self.turns)[:, None]
-        stretch = 1 / np.sinc(self.turns / (2 * np.pi))[:, None]
+        stretch = 1 / self._chord_shares[:, None]
         return self._with_beziers(
             stretch * (np.cos(angle) * self.chords + np.sin(angle) * left_of(self.chords)),
             lambda *_: self._bezier_derivative(fractions, 1),
@@ -168,7 +182,7 @@ class Pieces:
     def nearest(self, points: Floats) -> tuple[Floats, Floats]:
         """For one point a piece: the fraction of the nearest place on it, and the distance."""
         fractions: Floats = dot(points - self.starts, self.chords) / dot(self.chords, self.chords)
-        if self.circular.any():
+        if self._has_arcs:
             # Seen from the arc's middle, since the centre of a flat arc is too far off to be exact.
             ray = points - self.at(0.5)
             scale = self.turns / (self.lengths * length(self.chords))
@@ -205,8 +219,11 @@ class Pieces:
 
     def near(self, points: Floats, distance: float) -> tuple[Ints, Ints, Floats, Floats]:
         """All (point, piece) pairs within `distance`, with their fractions and distances."""
-        tree = shapely.STRtree(shapely.points(points))
-        piece, point = tree.query(self.hulls(distance), predicate="intersects")
+        if len(self) * len(points) <= _FEW_PAIRS and not self.nets.size:
+            piece, point = np.indices((len(self), len(points))).reshape(2, -1)
+        else:
+            tree = shapely.STRtree(shapely.points(points))
+            piece, point = tree.query(self.hulls(distance), predicate="intersects")
         fractions, distances = self[piece].nearest(points[point])
         close = distances <= distance
         return point[close], piece[close], fractions[close], distances[close]

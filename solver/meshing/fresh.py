@@ -1,5 +1,6 @@
 """A mesh that owes nothing to any earlier one, made for given sizes."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,28 +11,39 @@ from ..errors import MeshingError
 from ..geometry.domain import Domain
 from ..topology import side_ends
 from .generate import SizeField, refined, smallest_area
+from .ring_plan import RingPlan
+from .rings import with_rings
 from .triangulation import Triangulation, connected, shut_segments, skeleton
 
-Cuts = tuple[Ints, Floats]
-NO_CUTS: Cuts = np.empty(0, int), np.empty(0)
 _MOST_PASSES = 60
 _LARGEST_SPLIT = 16
 _GOOD_SHAPE = 0.6
+_FURTHEST_CUT = 0.2
+_NO_TIPS, _NO_POINTS = np.empty(0, np.int64), np.empty((0, 2))
 
 
 def fresh_mesh(
-    domain: Domain, field: SizeField, tip_areas: Floats | None = None, arc_cuts: Cuts = NO_CUTS
+    domain: Domain, field: SizeField, tip_areas: Floats | None = None, rings: Floats | None = None
 ) -> Triangulation:
     """A mesh of the domain whose triangles are no larger than `field` allows.
 
     tip_areas: the largest area that may touch each of the domain's vertices, if not the field's.
-    arc_cuts: (segments, fractions) of vertices that the curves must have.
+    rings: those that may surround each of these vertices, as in `RingPlan.fitted`.
     """
     tip_areas = field(domain.vertices) if tip_areas is None else tip_areas
     tip_areas = np.maximum(tip_areas, 4 * smallest_area(domain))
+    if rings is not None and len((plan := RingPlan.fitted(domain, field, tip_areas, rings)).tips):
+        with suppress(MeshingError):
+            start = _cut_skeleton(domain, plan.fan_areas, plan.tips, plan.rim_points())
+            fans = _smoothed(
+                _in_order(_approached(start, plan.outside(field), plan.fan_areas)), plan.tips
+            )
+            mesh = with_rings(fans, plan.scales(fans))
+            # A thin ring can turn over when its vertices move out to a curve.
+            if (mesh.areas > 0).all():
+                return mesh
     try:
-        start = _cut_skeleton(domain, _with_tip_cuts(domain, arc_cuts, tip_areas))
-        return _smoothed(_in_order(_approached(start, field, tip_areas)))
+        return _smoothed(_in_order(_approached(_cut_skeleton(domain, tip_areas), field, tip_areas)))
     except MeshingError:
         # In a thin ligament the shorter chords of one arc can cross those of another.
         return _approached(skeleton(domain), field, tip_areas)
@@ -73,15 +85,19 @@ def _in_order(mesh: Triangulation) -> Triangulation:
     )
 
 
-def _smoothed(mesh: Triangulation) -> Triangulation:
-    """Inner vertices move to the middle of their neighbours: a tenth less error for nothing."""
+def _smoothed(mesh: Triangulation, tips: Ints = _NO_TIPS) -> Triangulation:
+    """Inner vertices move to the middle of their neighbours: a tenth less error for nothing.
+
+    Those on the rims of the fans at `tips` stay.
+    """
     vertices, count = mesh.vertices, len(mesh.vertices)
     start, end = side_ends(mesh.triangles)
     valences = np.bincount(start, minlength=count)[:, None]
+    kept = end[np.isin(start, tips)]
     least = np.minimum(_qualities(vertices, mesh.triangles), _GOOD_SHAPE)
     for _ in range(2):
         moves = sum_by(start, vertices.take(end, 0) - vertices.take(start, 0), count) / valences
-        moves[mesh.segments] = 0
+        moves[mesh.segments] = moves[kept] = 0
         while (spoilt := _qualities(vertices + moves, mesh.triangles) < least).any():
             moves[mesh.triangles[spoilt]] = 0
         vertices = vertices + moves
@@ -95,23 +111,19 @@ def _qualities(vertices: Floats, triangles: Ints) -> Floats:
     return 2 * np.sqrt(3) * cross(a, b) / (dot(a, a) + dot(b, b) + dot(c, c))
 
 
-def _with_tip_cuts(domain: Domain, arc_cuts: Cuts, tip_areas: Floats) -> Cuts:
-    """One vertex close to a tip makes Triangle grade down to it with the fewest triangles."""
+def _cut_skeleton(
+    domain: Domain, tip_areas: Floats, tips: Ints = _NO_TIPS, points: Floats = _NO_POINTS
+) -> Triangulation:
+    """The fewest triangles that have the domain's vertices, further inner `points`, and a vertex on
+    each segment close to a small tip, or to one of `tips`. From there Triangle grades outwards with
+    the fewest triangles."""
     reach = np.sqrt(tip_areas)[domain.segments] / domain.pieces.lengths[:, None]
-    reach[reach > 0.2] = 0
-    arcs, fractions = arc_cuts
-    apart = (fractions > 2 * reach[arcs, 0]) & (1 - fractions > 2 * reach[arcs, 1])
-    segments, ends = np.nonzero(reach)
-    near = np.abs(ends - reach[segments, ends])
-    return np.r_[arcs[apart], segments], np.r_[fractions[apart], near]
-
-
-def _cut_skeleton(domain: Domain, cuts: Cuts) -> Triangulation:
-    """The fewest triangles that have the domain's vertices and those of `cuts`."""
+    near, ends = np.nonzero((reach <= _FURTHEST_CUT) | np.isin(domain.segments, tips))
+    cuts = near, np.abs(ends - reach[near, ends])
     whole = np.arange(len(domain.segments))
     shut = np.setdiff1d(whole[shut_segments(domain, domain.segments, whole)], cuts[0])
     cut_ids, fractions = np.r_[cuts[0], shut], np.r_[cuts[1], np.full(len(shut), 0.5)]
-    vertices = np.concatenate([domain.vertices, domain.pieces[cut_ids].at(fractions)])
+    vertices = np.concatenate([domain.vertices, domain.pieces[cut_ids].at(fractions), points])
     ids = np.r_[whole, cut_ids]
     starts = np.r_[domain.segments[:, 0], len(domain.vertices) + np.arange(len(cut_ids))]
     order = np.lexsort((np.r_[np.zeros(len(whole)), fractions], ids))

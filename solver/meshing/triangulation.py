@@ -81,18 +81,19 @@ class Triangulation:
         if not (self.areas > 0).all():
             return "a triangle has no area"
         spans = length(self.vertices[self.segments[:, 1]] - self.vertices[self.segments[:, 0]])
-        ends = self.vertices[self.segments[self.chords].T]
-        first, last = np.sort([self.chord_arcs.nearest(points)[0] for points in ends], axis=0)
-        if (first == last).any():
-            return "an edge does not follow its curve"
-        sides = self.chord_arcs.parts(first, last)
-        spans[self.chords] = sides.lengths
+        lenses: Floats = np.empty(0)
+        if len(self.chords):
+            ends = self.vertices[self.segments[self.chords].T]
+            first, last = np.sort([self.chord_arcs.nearest(points)[0] for points in ends], axis=0)
+            if (first == last).any():
+                return "an edge does not follow its curve"
+            sides = self.chord_arcs.parts(first, last)
+            spans[self.chords], lenses = sides.lengths, sides.lens_areas
         if self.segment_ids.min() < 0:
             return "an edge has lost its name"
         lengths = np.bincount(self.segment_ids, spans, len(domain.segments))
         if np.abs(lengths - domain.pieces.lengths).max() > domain.frame.near_miss:
             return "the edges do not add up to the outlines"
-        lenses = sides.lens_areas
         left, right = domain.segment_faces[self.segment_ids[self.chords]].T + 1
         count = len(domain.face_areas) + 1
         gaps = np.bincount(left, lenses, count) - np.bincount(right, lenses, count)

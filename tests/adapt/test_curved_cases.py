@@ -39,7 +39,7 @@ def test_few_unknowns_give_a_sharp_bound_and_every_mesh_holds(name, tolerance, m
     if name == "thick-cylinder":
         # Its closed form is good to round-off, as this small an error needs.
         references["strain_energy"]["accuracy"] = 1e-14
-    if name == "fillet":
+    if name in ("fillet", "le1", "inclusion"):
         # The reference has too few digits for so small an error, and a finer run supplies them.
         fine = adapt.run(made.replace(outputs=()), tolerance=1e-5)
         assert_holds(references, fine.steps[-1:])

@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 from certimesh import adapt
-from certimesh.adapt.strategies.orders import foreseen_orders, load_jumps
+from certimesh.adapt.strategies.grading import Grading
+from certimesh.adapt.strategies.orders import WEAK, curvature_jumps, foreseen_orders, load_jumps
+from certimesh.cases import reference_values
 from certimesh.solver.geometry.build import build_domain
-from certimesh.solver.wedges import notch_orders
+from certimesh.solver.model import Model
+from certimesh.solver.wedges import notch_orders, singular_order
 from helpers.references import assert_holds, true_error
 
 
@@ -18,8 +21,33 @@ def places(domain, which):
 
 
 def test_notches_have_the_orders_of_williams():
-    found = notch_orders(np.radians([90, 180, 225, 270, 360]))
-    assert found == pytest.approx([1, 1, 0.6736, 0.5445, 0.5], abs=1e-3)
+    found = notch_orders(np.radians([150, 180, 225, 270, 360]))
+    assert found == pytest.approx([1.5339, 1, 0.6736, 0.5445, 0.5], abs=1e-3)
+    # The real parts of the complex roots.
+    assert notch_orders(np.radians([90, 120, 135])) == pytest.approx(
+        [2.740, 2.094, 1.885], rel=0.05
+    )
+
+
+@pytest.mark.parametrize("degrees", [105, 135, 180])
+def test_a_corner_on_a_roller_has_the_order_of_its_eigenproblem(degrees):
+    angle = np.radians(degrees)
+    far = [round(np.cos(angle), 12), round(np.sin(angle), 12)]
+    problem = adapt.Problem(
+        model="plane-stress",
+        materials={"plate": adapt.Material(E=1, nu=0.3)},
+        regions=[adapt.Region(outline=[[0, 0], [2, 0], [2, 2], [-1, 2], far], material="plate")],
+        supports=[
+            adapt.Support(along=[[0, 0], [2, 0]], uy=0),
+            adapt.Support(along=[[2, 0], [2, 2]], ux=0),
+        ],
+        loads=[adapt.Load(along=[[2, 2], [-1, 2]], traction=(0, 1))],
+    )
+    model = Model.of(build_domain(problem))
+    corner = np.abs(model.domain.vertices + model.domain.frame.origin).sum(axis=1).argmin()
+    held = np.array([np.diag([0.0, 1]), np.zeros((2, 2))])
+    expected = singular_order(np.array([0, angle]), model.domain.hooke, held)
+    assert Grading(model, ()).orders[corner] == pytest.approx(expected, abs=2e-3)
 
 
 @pytest.mark.parametrize(
@@ -38,7 +66,7 @@ def test_singular_corners_are_foreseen(name, singular):
     if singular is None:
         assert orders.min() == pytest.approx(0.5, abs=2e-3)
     else:
-        assert places(restraints.space.mesh.domain, np.isfinite(orders)) == singular
+        assert places(restraints.space.mesh.domain, orders < WEAK) == singular
 
 
 def test_a_shear_load_is_singular_at_its_ends_and_a_pull_on_a_square_end_is_not():
@@ -47,11 +75,50 @@ def test_a_shear_load_is_singular_at_its_ends_and_a_pull_on_a_square_end_is_not(
     assert not load_jumps(bracket).any()
 
 
-@pytest.mark.parametrize("name", ["l-shape", "cook"])
-def test_two_solves_are_enough(name):
-    result = adapt.run(without_outputs(name), tolerance=1e-4)
+def test_the_ends_of_bearings_and_of_fillets_are_foreseen():
+    beam, fillet, membrane = (
+        build_domain(without_outputs(name)) for name in ("simple-beam", "fillet", "le1")
+    )
+    ends = np.bincount(beam.segments[beam.on_bearing].ravel(), minlength=len(beam.vertices)) == 1
+    assert ends.sum() == 4 and load_jumps(beam)[ends].all()
+    assert places(fillet, curvature_jumps(fillet)) == [[60, 25], [65, 20]]
+    assert not curvature_jumps(membrane).any()
+
+
+@pytest.mark.parametrize("tolerance", [3e-3, 5e-4, 1e-4])
+@pytest.mark.parametrize("name", ["l-shape", "cook", "shear-crack", "held-bore", "kirsch"])
+def test_the_first_mesh_is_enough(name, tolerance):
+    result = adapt.run(without_outputs(name), tolerance=tolerance)
+    assert (result.status, len(result.steps)) == ("certified", 1)
+    assert_holds(name, result.steps)
+
+
+@pytest.mark.parametrize(("name", "output"), [("cracked-dam", "K1"), ("dam", "heel")])
+def test_the_first_mesh_is_graded_for_the_adjoint_too(name, output):
+    problem = adapt.load(name)
+    problem = problem.replace(outputs=[each for each in problem.outputs if each.name == output])
+    result = adapt.run(problem, outputs=output, tolerance=1e-4)
+    assert (result.status, len(result.steps)) == ("certified", 1)
+    interval, reference = result.outputs[output], reference_values(name)[output]
+    assert abs(interval.centre - reference["value"]) <= interval.half_width + reference["accuracy"]
+
+
+@pytest.mark.parametrize(("name", "degree", "tolerance"), [("l-shape", 3, 3e-4), ("cook", 4, 1e-4)])
+def test_a_mesh_with_rings_predicts_the_next(name, degree, tolerance):
+    result = adapt.run(without_outputs(name), degree=degree, tolerance=tolerance)
     assert (result.status, len(result.steps)) == ("certified", 2)
+    assert result.error.relative > tolerance / 2
     assert_holds(name, result.steps[-1:])
+
+
+def test_a_first_mesh_that_would_fill_the_budget_is_graded_less():
+    options = {"tolerance": 1e-4, "degree": 6}
+    free, tight, even = (
+        next(adapt.steps(without_outputs("l-shape"), **options, **more)).record
+        for more in ({}, {"max_unknowns": 14_000}, {"strategy": "bulk"})
+    )
+    assert tight.unknowns <= 7_000 < free.unknowns
+    assert tight.error.relative < even.error.relative / 10
 
 
 @pytest.mark.parametrize(

@@ -147,4 +147,6 @@ def test_the_degree_rises_with_the_demands(plate):
         return next(adapt.steps(problem, tolerance=tolerance)).solution.degree
 
     rubber = plate.replace(model="plane-strain", materials={"plate": {"E": 1, "nu": 0.499}})
-    assert degree(plate, 0.1) < degree(plate, 1e-4) == degree(rubber, 0.1) == 4
+    assert (
+        degree(plate, 0.1) < degree(plate, 1e-3) == degree(rubber, 0.1) == 4 < degree(plate, 1e-4)
+    )

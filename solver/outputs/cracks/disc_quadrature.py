@@ -4,7 +4,7 @@ Inside, it is a sum of powers of sqrt(r), smooth in the angle. Triangles are (n,
 complex corners, and the centre lies in none of them but as a corner.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +12,14 @@ from numpy.typing import NDArray
 from ...arrays import Flags, Floats, Ints, chunks, sum_by
 from ...meshing.mesh import Mesh
 from ...polynomials import basis, dimension, line_rule, triangle_rule
+from ...threads import by_chunks
 from .disc import Disc
 
 Points = NDArray[np.complex128]
 # From points to (components, *points.shape).
 Function = Callable[[Points], Floats]
+# Points on [0, 1], and their weights.
+Rule = tuple[Floats, Floats]
 
 ACCURACY = 1e-12
 # With so many layers, a function that is only bounded at 0 is integrated to that accuracy.
@@ -78,13 +81,13 @@ def projected(
         else:
             exactness = power + max(power, 2 * degree) + 3 + extra
             outward = graded_rule(exactness, layers if need else 0)
-            cells = _polar_cells(corners[chosen], outward, line_rule(_ANGULAR_DEGREE + extra))
-            found = _by_polar_cells(function, corners[chosen], degree, cells)
+            around = line_rule(_ANGULAR_DEGREE + extra)
+            found = _by_polar_cells(function, corners[chosen], degree, outward, around)
         coefficients[chosen], misfits_squared[chosen] = found
     return coefficients, misfits_squared
 
 
-def graded_rule(degree: int, layers: int = BOUNDED_LAYERS) -> tuple[Floats, Floats]:
+def graded_rule(degree: int, layers: int = BOUNDED_LAYERS) -> Rule:
     """Points on [0, 1] and weights: Gauss rules of `degree` on pieces that shrink towards 0."""
     marks = np.r_[0, 0.25 ** np.arange(layers, -1, -1)]
     (points, weights), widths = line_rule(degree), np.diff(marks)[:, None]
@@ -115,40 +118,39 @@ def _by_gauss(
 
 
 def _by_polar_cells(
-    function: Function, corners: Points, degree: int, cells: Iterator[tuple[Ints, Points, Floats]]
+    function: Function, corners: Points, degree: int, outward: Rule, around: Rule
 ) -> tuple[Floats, Floats]:
-    first, second = (corners[:, 1:] - corners[:, :1]).T
-    doubled_areas = (first.conj() * second).imag
-    coefficients, squares = np.zeros((len(corners), 1, 1)), np.zeros(len(corners))
-    for owners, points, areas in cells:
-        own = owners[:, None]
-        offsets = (points - corners[own, 0]) / doubled_areas[own]
-        reference = [(offsets.conj() * second[own]).imag, (first[own].conj() * offsets).imag]
-        values, weights = function(points), 2 * areas / doubled_areas[own]
-        moments = (values * weights).transpose(1, 0, 2) @ basis(degree, np.stack(reference, -1))
-        coefficients = coefficients + sum_by(owners, moments, len(corners))
-        squares += sum_by(owners, (values**2 * weights).sum(axis=(0, 2)), len(corners))
-    return coefficients, np.maximum(squares - (coefficients**2).sum(axis=(1, 2)), 0)
-
-
-def _polar_cells(
-    corners: Points, outward: tuple[Floats, Floats], around: tuple[Floats, Floats]
-) -> Iterator[tuple[Ints, Points, Floats]]:
-    """Batches of owners, points and areas, from a rule in sqrt(r) and one in the angle."""
+    """With a rule in sqrt(r) and one in the angle, on each of the triangles' `_sectors`."""
     middles = corners.sum(axis=1)
     middles /= np.abs(middles)
     turned = corners * middles.conj()[:, None]
-    owners, starts, widths = _sectors(turned)
-    (out, out_weights), (across, across_weights) = outward, around
-    for part in chunks(len(owners), 8 * len(across) * len(out)):
-        own = owners[part]
-        rays = np.exp(1j * (starts[part, None] + widths[part, None] * across))
-        near, far = np.sqrt(_radii(turned[own], rays))[..., None]
-        roots = near + (far - near) * out
-        points = roots**2 * (rays * middles[own, None])[..., None]
-        areas = 2 * roots**3 * (far - near) * np.outer(across_weights, out_weights)
-        areas *= widths[part, None, None]
-        yield own, points.reshape(len(own), -1), areas.reshape(len(own), -1)
+    first, second = (turned[:, 1:] - turned[:, :1]).T
+    doubled_areas = (first.conj() * second).imag
+    (owners, starts, widths), (out, out_weights) = _sectors(turned), outward
+    rays = np.exp(1j * (starts[:, None] + widths[:, None] * around[0]))
+    near, far = np.sqrt(_radii(turned[owners], rays))
+    spans = 4 * (far - near) * around[1] * (widths / doubled_areas[owners])[:, None]
+
+    def sums(part: slice) -> Floats:
+        """(sectors, components, n + 1): the moments, and last the integral of the square."""
+        own, roots = owners[part, None], near[part, :, None] + (far - near)[part, :, None] * out
+        radii = roots * roots
+        weights = (radii * roots * (spans[part, :, None] * out_weights)).reshape(len(own), -1)
+        points = (radii * rays[part, :, None]).reshape(len(own), -1)
+        offsets = (points - turned[own, 0]).conj() / doubled_areas[own]
+        reference = np.array([(offsets * second[own]).imag, -(offsets * first[own]).imag])
+        values = function(points * middles[own]).transpose(1, 0, 2)
+        weighted = values * weights[:, None]
+        moments = weighted @ basis(degree, reference.transpose(1, 2, 0))
+        return np.dstack([moments, np.vecdot(weighted, values)])
+
+    if not len(owners):
+        return np.zeros((len(corners), 1, 1)), np.zeros(len(corners))
+    totals = sum_by(
+        owners, by_chunks(sums, len(owners), 16 * rays.shape[1] * len(out)), len(corners)
+    )
+    coefficients, squares = totals[..., :-1], totals[..., -1].sum(axis=1)
+    return coefficients, np.maximum(squares - (coefficients**2).sum(axis=(1, 2)), 0)
 
 
 def _sectors(corners: Points) -> tuple[Ints, Floats, Floats]:

@@ -1,6 +1,7 @@
 """Stress intensity factors as adjoint load cases: a prestress in a disc round the tip."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,26 +20,49 @@ from .mesh_projection import fit_on
 from .weight_field import PRESTRESS_POWER, WeightField
 
 
-def intensity_parts(
-    domain: Domain,
-    constraints: Constraints,
-    tip: tuple[float, float],
-    reference_length: float | None,
-    label: str,
-) -> tuple[Part, Part, float]:
-    """K1 and K2, and the modulus in J = (K1^2 + K2^2) / modulus. The reference length sets their
-    phase on an interface; it is the crack's length unless it is given."""
-    disc = disc_at(domain, constraints, tip, label)
-    reference_length = reference_length or crack_length(domain, disc)
-    opening, sliding = (WeightField.of(domain, disc, mode, reference_length) for mode in (1, 2))
+@dataclass(frozen=True, eq=False)
+class Intensities:
+    """K1 and K2 of one tip. Each is worked out only if it is asked for."""
 
-    def intensity(field: WeightField) -> Part:
-        work, unsure, doubts = load_work(domain, field)
-        case = LoadCase((TipPrestress(field, doubts),), output=label)
+    domain: Domain
+    disc: Disc
+    reference_length: float
+    label: str
+
+    @staticmethod
+    def of(
+        domain: Domain,
+        constraints: Constraints,
+        tip: tuple[float, float],
+        reference_length: float | None,
+        label: str,
+    ) -> "Intensities":
+        """The reference length sets their phase on an interface; it is the crack's length unless it
+        is given."""
+        disc = disc_at(domain, constraints, tip, label)
+        return Intensities(domain, disc, reference_length or crack_length(domain, disc), label)
+
+    @cached_property
+    def opening(self) -> Part:
+        return self._part(1)
+
+    @cached_property
+    def sliding(self) -> Part:
+        return Part(LoadCase(output=self.label)) if self.disc.is_half else self._part(2)
+
+    @property
+    def modulus(self) -> float:
+        """That in J = (K1^2 + K2^2) / modulus."""
+        return self._field(1).modulus
+
+    def _field(self, mode: int) -> WeightField:
+        return WeightField.of(self.domain, self.disc, mode, self.reference_length)
+
+    def _part(self, mode: int) -> Part:
+        field = self._field(mode)
+        work, unsure, doubts = load_work(self.domain, field)
+        case = LoadCase((TipPrestress(field, doubts),), output=self.label)
         return Part(case, offset=-work, unsure_offset=unsure)
-
-    second = Part(LoadCase(output=label)) if disc.is_half else intensity(sliding)
-    return intensity(opening), second, opening.modulus
 
 
 def crack_length(domain: Domain, disc: Disc) -> float:

@@ -6,8 +6,8 @@ from dataclasses import replace
 from ...geometry.domain import Domain
 from ...supports.constraints import Constraints
 from ..combinations import Norm
-from ..parts import Part, Quantity
-from .intensity import TipPrestress, intensity_parts
+from ..parts import Quantity
+from .intensity import Intensities, TipPrestress
 from .kink import Kink
 
 
@@ -20,7 +20,7 @@ def tip_quantities(domain: Domain, constraints: Constraints) -> dict[str, Quanti
         for output in outputs
         if output.tip is not None and output.type != "J"
     }
-    known: dict[tuple[tuple[float, float], float | None], tuple[Part, Part, float]] = {}
+    known: dict[tuple[tuple[float, float], float | None], Intensities] = {}
     quantities = {}
     for index, output in enumerate(outputs):
         if (tip := domain.tips.get(output.name)) is None:
@@ -28,16 +28,17 @@ def tip_quantities(domain: Domain, constraints: Constraints) -> dict[str, Quanti
         key = tip, lengths.get(tip) if output.type == "J" else output.reference_length
         if key not in known:
             label = domain.problem.label("outputs", index)
-            known[key] = intensity_parts(domain, constraints, *key, label)
-        first, second, modulus = known[key]
+            known[key] = Intensities.of(domain, constraints, *key, label)
+        own = known[key]
         if output.type == "J":
-            modes = (mode for mode in (first, second) if mode.case.terms)
-            parts = tuple(replace(mode, scale=modulus**-0.5) for mode in modes)
+            modes = (mode for mode in (own.opening, own.sliding) if mode.case.terms)
+            parts = tuple(replace(mode, scale=own.modulus**-0.5) for mode in modes)
             quantities[output.name] = Quantity(output, parts, Norm(2))
         elif output.type == "kink":
-            quantities[output.name] = Quantity(output, (first, second), Kink())
+            quantities[output.name] = Quantity(output, (own.opening, own.sliding), Kink())
         else:
-            quantities[output.name] = Quantity(output, (first if output.type == "K1" else second,))
+            part = own.opening if output.type == "K1" else own.sliding
+            quantities[output.name] = Quantity(output, (part,))
     return quantities
 
 

@@ -147,10 +147,11 @@ def test_a_crack_leaves_an_interface_by_the_kink_at_its_reference_length():
     assert "reference length 0.25" in grown(problem, steps=0).warnings[0]
     kink = {"name": "kink", "type": "kink", "tip": [0, 0], "reference_length": 1e-3}
     problem = problem.replace(outputs=[kink])
-    growth, alone = grown(problem, steps=1), adapt.run(problem, outputs="kink", atol=1)
+    growth, alone = grown(problem, steps=1), adapt.run(problem, outputs="kink", tolerance=1e-3)
     x, y = growth.steps[1].tips[0].at
     assert growth.status == "certified"
-    assert holds(alone.outputs["kink"], math.degrees(math.atan2(y, x)))
+    assert holds(growth.steps[0].tips[0].kink, alone.outputs["kink"].centre)
+    assert math.degrees(math.atan2(y, x)) == pytest.approx(alone.outputs["kink"].centre, abs=0.2)
 
 
 def test_a_crack_of_a_geometry_file_grows_with_its_load(tmp_path):
