@@ -32,6 +32,7 @@ from ...solver.polynomials import (
 )
 from ...solver.supports.along_curves import curve_projectors
 from ...solver.supports.restraints import Restraints
+from ...solver.threads import in_parallel
 from ..proof.estimate import Estimate
 from ..proof.fans import Fans, legendre_integrals
 from .lifting import Lifting
@@ -173,8 +174,8 @@ class _Closer:
     def _energies(self, stresses: Floats, layers: Floats) -> Floats:
         """(curved sides, rows, rows). They only steer the choice, so a small rule will do."""
         mesh, degree = self.mesh, self.degree
-        result = np.empty((stresses.shape[1], len(stresses), len(stresses)))
-        for fans in Fans.batches(mesh, np.arange(len(result)), degree, degree + 3, degree + 1):
+
+        def products(fans: Fans) -> Floats:
             own = stresses[:, fans.places]
             on_fans = fans.of_part(fans.own_parts(own))
             on_fans += fans.stress_layers(layers[:, fans.places], degree)
@@ -184,8 +185,11 @@ class _Closer:
             )
             straight = (roots @ own.reshape(*own.shape[:3], -1)).reshape(*own.shape[:2], -1)
             rows = np.concatenate([fans.whitened(on_fans), straight], axis=2).transpose(1, 0, 2)
-            result[fans.places] = rows @ rows.transpose(0, 2, 1)
-        return result
+            return rows @ rows.transpose(0, 2, 1)
+
+        places = np.arange(len(mesh.curved))
+        batches = Fans.batches(mesh, places, degree, degree + 3, degree + 1, len(stresses))
+        return np.concatenate(in_parallel(products, batches))
 
     def least_energy(self, carried: Floats, wanted: Floats) -> tuple[Floats, Floats]:
         """For each field, the best stress and layer that give the `wanted` traction on the curve,

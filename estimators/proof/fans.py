@@ -56,10 +56,13 @@ class Fans:
     across: tuple[Floats, Floats]
 
     @staticmethod
-    def batches(mesh: Mesh, places: Ints, degree: int, along: int, across: int) -> Iterator["Fans"]:
-        """With Gauss rules for the products of functions of those degrees in s and in r."""
+    def batches(
+        mesh: Mesh, places: Ints, degree: int, along: int, across: int, fields: int = 1
+    ) -> Iterator["Fans"]:
+        """With Gauss rules for the products of functions of those degrees in s and in r. Each
+        is small enough for the samples of so many `fields`."""
         rules = line_rule(2 * along), line_rule(2 * across + 1)
-        for part in chunks(len(places), 8 * (along + 1) * (across + 1)):
+        for part in chunks(len(places), (5 + 3 * fields) * (along + 1) * (across + 1)):
             yield Fans(mesh, places[part], degree, *rules)
 
     @staticmethod
