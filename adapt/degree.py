@@ -11,6 +11,8 @@ _SMOOTH_LIMITS = (1e-2, 3e-3, 3e-4, 5e-5, 5e-6)
 # The root of an output's tolerance over the one in energy that takes as fine a mesh. The more
 # local an output, the less of the energy it sees.
 _OF_TIPS, _OF_STRESSES, _OF_OTHERS = 6.0, 3.0, 1.5
+# A run ends once its limit is decided, and that seldom takes a tighter tolerance than this.
+_DECIDES_A_LIMIT = 1e-5
 
 
 def chosen_degree(grading: Grading, options: Options, targets: list[Target]) -> int:
@@ -44,4 +46,5 @@ def _in_energy(target: Target, of_tips: float = _OF_TIPS) -> float:
     if target.output is None:
         return target.tolerance or 1e-3
     divisor = _OF_STRESSES if target.output.type in ("stress", "peak") else _OF_OTHERS
-    return (target.tolerance or 1e-2) ** 0.5 / (of_tips if target.output.tip else divisor)
+    tolerance = max(target.tolerance or 1e-2, _DECIDES_A_LIMIT if target.limits else 0)
+    return tolerance**0.5 / (of_tips if target.output.tip else divisor)

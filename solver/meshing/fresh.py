@@ -40,7 +40,7 @@ def fresh_mesh(
             )
             mesh = with_rings(fans, plan.scales(fans))
             # A thin ring can turn over when its vertices move out to a curve.
-            if (mesh.areas > 0).all():
+            if not mesh.fault():
                 return mesh
     try:
         return _smoothed(_in_order(_approached(_cut_skeleton(domain, tip_areas), field, tip_areas)))

@@ -142,6 +142,16 @@ def test_a_wrong_answer_from_the_users_function(plate, key):
         adapt.run(plate, **{key: lambda _: np.ones(3)})
 
 
+def test_a_limit_is_not_planned_for_a_tolerance_that_it_will_not_need():
+    problem = adapt.load("cook")
+    limited = problem.replace(outputs=[problem.outputs[0].replace(at_most=30)])
+    first, second = (
+        next(adapt.steps(each, outputs="tip", tolerance=1e-10)) for each in (limited, problem)
+    )
+    assert first.stop.status == "certified"
+    assert first.solution.degree == 4 < second.solution.degree
+
+
 def test_the_degree_rises_with_the_demands(plate):
     def degree(problem, tolerance):
         return next(adapt.steps(problem, tolerance=tolerance)).solution.degree
