@@ -26,7 +26,7 @@ from .ring_sizes import ring_sizes
 
 # Of the tolerance, the corners' own triangles are left this share, since both bounds are least
 # sharp on them. Each ring may have this many times their squared error.
-_TIP_SHARE, _RING_SHARE = 0.125, 4.0
+_TIP_SHARE, _RING_SHARE = 0.2, 4.0
 # The largest area that is allowed at the distance h from a corner, over h^2.
 _OPENING = 2.75
 # Lower orders would ask for hundreds of rings, which only the solution can justify.
@@ -80,7 +80,7 @@ class Grading:
         # Triangle's own grading leaves about this error. Far below it the solution is the better
         # guide, and far above it the tips would hold all the error, which blunts both bounds.
         natural = 0.125 / 3.55**degree
-        tolerance = slack * float(np.clip(tolerance, natural / 12, 4 * natural))
+        tolerance = slack * float(np.clip(tolerance, natural / 20, 2.5 * natural))
         # The geometry takes some three triangles a vertex. Beside many small features, a few that
         # were far larger than their mean would hold most of the error.
         triangles = max(min(60 * 0.8 ** (degree - 4), most_triangles), 3 * count)

@@ -93,7 +93,7 @@ def test_the_first_mesh_is_enough(name, tolerance):
     assert_holds(name, result.steps)
 
 
-@pytest.mark.parametrize(("name", "output"), [("cracked-dam", "K1"), ("dam", "heel")])
+@pytest.mark.parametrize(("name", "output"), [("cracked-dam", "K1"), ("l-shape", "corner")])
 def test_the_first_mesh_is_graded_for_the_adjoint_too(name, output):
     problem = adapt.load(name)
     problem = problem.replace(outputs=[each for each in problem.outputs if each.name == output])
