@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Sequence
 from contextlib import suppress
+from math import inf
 from time import perf_counter
 from typing import Any
 
@@ -77,6 +78,13 @@ class Driver:
     def _is_graded(self) -> bool:
         return self.options.strategy == "optimal" and self.degree >= LEAST_GRADED_DEGREE
 
+    @property
+    def _is_bounded_at_once(self) -> bool:
+        """Whether a rough bound on the first mesh would be wasted: the degree suits the tolerance,
+        and no further adjoint waits for the word that the mesh is the last."""
+        options = self.options
+        return options.degree is None and set(options.outputs) == set(self.model.quantities)
+
     def first_mesh(self) -> Mesh:
         """The user's own, or one graded for the tolerance if it fits the budget, or an even one."""
         if self.options.keep_mesh and not has_other_elements(self.model.domain):
@@ -90,6 +98,7 @@ class Driver:
             for slack in _FIRST_SLACKS:
                 mesh = open_mesh(self._grading.mesh(self.degree, tolerance, slack, triangles))
                 if mesh.unknowns(self.degree) <= most:
+                    self._refiner.expected_excess = slack**2 if self._is_bounded_at_once else inf
                     return mesh
         return open_mesh(first_mesh(self.model.domain, triangles))
 

@@ -102,12 +102,14 @@ def cre(solution: Solution) -> Estimate:
         degree *= 2
 
     equilibrator = Equilibrator.of(solution, degree)
-    # A rough pass leaves its descents, for the sharp one to go on with.
+    # A pass that may not be the last leaves its descents, for the next to go on with.
+    model = solution.model
+    is_last = not solution.rough and len(solution.fields) >= len(model.cases(model.quantities))
     begun: dict[Field, Sharpening] = solution.cache.get((Sharpening, degree), dict)
 
     def correction(field: Field) -> Floats:
         sharpening = begun.pop(field, None) or Sharpening(equilibrator, field)
-        if solution.rough:
+        if not is_last:
             begun[field] = sharpening
         return sharpening.correction(_ROUGH_SLACK if solution.rough else _SLACK)
 

@@ -7,12 +7,14 @@ K_ss - K_si K_ii^-1 K_is, and the loads from f_s - K_si K_ii^-1 f_i.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array, csc_array
+from scipy.sparse import csc_array
 
 from ..arrays import Floats, Ints, chunks, sum_by, transposed
+from ..fem.space import Space
 from ..supports.restraints import Restraints
 from ..threads import in_parallel
 from .cholesky import minimum_degree_ranks
+from .pattern import Pattern
 from .small_systems import inverted
 
 
@@ -36,13 +38,8 @@ class Condensed:
         count, on_sides = len(space.mesh.triangles), 6 * space.degree
         inner, sides = 2 * space.element.size - on_sides, space.unknowns[:, :on_sides]
         flexibilities, followers = (np.empty((count, inner, n)) for n in (inner, on_sides))
-        # Held unknowns all go to one spare column, which is then cut off.
-        size = len(free)
-        number = np.full(2 * space.size, size, np.int32)
-        number[free] = np.arange(size)
         first, second = np.tril_indices(on_sides)
         entries = np.empty((count, len(first)))
-        rows, columns = np.empty((2, *entries.shape), np.int32)
         slanted, turns = restraints.element_turns()
 
         def fill(part: slice) -> None:
@@ -58,16 +55,9 @@ class Condensed:
                     matrices[:, :on_sides, :on_sides] - transposed(coupling) @ followers[part]
                 )
             matrices.reshape(len(matrices), -1).take(first * on_sides + second, 1, entries[part])
-            one, other = (number[sides[part]].take(each, 1) for each in (first, second))
-            np.maximum(one, other, out=rows[part])
-            np.minimum(one, other, out=columns[part])
-            columns[part][rows[part] == size] = size
 
         in_parallel(fill, chunks(count, (on_sides + inner) ** 2))
-        triplets = entries.ravel(), (rows.ravel(), columns.ravel())
-        whole = coo_array(triplets, shape=(size + 1, size + 1)).tocsc()
-        kept = slice(whole.indptr[size])
-        lower = csc_array((whole.data[kept], whole.indices[kept], whole.indptr[:-1]), (size, size))
+        lower = _pattern(space, free).assembled(entries)
         return lower, Condensed(free, sides, flexibilities, followers)
 
     def loads(self, forces: Floats) -> Floats:
@@ -91,6 +81,17 @@ class Condensed:
         """(triangles, i, cases). The inner unknowns come last, triangle by triangle."""
         count, inner = self.followers.shape[:2]
         return np.ascontiguousarray(forces[:, -count * inner :].T).reshape(count, inner, -1)
+
+
+def _pattern(space: Space, free: Ints) -> Pattern:
+    """For the `free` unknowns of vertices and edges, in that order."""
+    vertices, each = len(space.mesh.vertices), space.degree - 1
+    numbers = np.full(2 * space.size, len(free), np.int32)
+    numbers[free] = np.arange(len(free))
+    nodes = free // 2
+    blocks = np.where(nodes < vertices, nodes, vertices + (nodes - vertices) // max(each, 1))
+    own_blocks = np.repeat(np.arange(6), [2] * 3 + [2 * each] * 3)
+    return Pattern.of(numbers[space.unknowns[:, : len(own_blocks)]], blocks, own_blocks)
 
 
 def _in_order(restraints: Restraints) -> Ints:
