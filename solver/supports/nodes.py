@@ -82,7 +82,8 @@ class SupportedNodes:
         start, end = mesh.vertices[mesh.edges[mesh.boundary[self.edges]].T, None] + origin
         s = np.broadcast_to(s, (len(self.edges), s.shape[-1]))
         places = (1 - s[..., None]) * start + s[..., None] * end
-        places[bent] += mesh.curved[self.curves[bent]].offsets(s[bent])
+        if bent.any():
+            places[bent] += mesh.curved[self.curves[bent]].offsets(s[bent])
         return places
 
     def factors_of(self, term: Prescribed, directions: Floats) -> Floats:
