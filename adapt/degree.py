@@ -1,5 +1,7 @@
 """The degree that reaches a tolerance soonest."""
 
+import numpy as np
+
 from ..estimators.proof.targets import Target
 from .options import Options
 from .strategies.grading import Grading
@@ -7,7 +9,9 @@ from .strategies.grading import Grading
 # Below each of these tolerances in energy, one degree more is quicker.
 _LIMITS = (1e-2, 5e-3, 8e-4, 2.5e-4, 2e-5)
 # Where no stress grows as a power, a degree goes further.
-_SMOOTH_LIMITS = (1e-2, 3e-3, 3e-4, 5e-5, 5e-6)
+_SMOOTH_LIMITS = (1e-2, 4e-3, 4e-4, 5e-5, 5e-6)
+# Each of these numbers of plain corners makes the mesh so fine that a degree less will do.
+_CROWDS = (60, 150)
 # The root of an output's tolerance over the one in energy that takes as fine a mesh. The more
 # local an output, the less of the energy it sees.
 _OF_TIPS, _OF_STRESSES, _OF_OTHERS = 6.0, 3.0, 1.5
@@ -30,6 +34,9 @@ def chosen_degree(grading: Grading, options: Options, targets: list[Target]) -> 
     least = 4 if locks or (options.outputs and has_points) else 2
     limits = _SMOOTH_LIMITS if tightest < _LIMITS[0] and grading.is_smooth else _LIMITS
     degree = max(2 + sum(tightest < limit for limit in limits), least)
+    if degree > 4:
+        plain = int((domain.is_corner & np.isinf(grading.orders)).sum())
+        degree = max(degree - sum(plain > crowd for crowd in _CROWDS), 4)
     # Not every estimator has high degrees.
     if options.estimator != "cre":
         degree = 2

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from certimesh import adapt
+from certimesh.adapt.driver import Driver
 from certimesh.adapt.strategies.marking import bulk_marks
 from certimesh.solver.wedges import singular_order
+from helpers.geometry_checks import box
 from helpers.references import assert_holds
 
 
@@ -150,6 +152,23 @@ def test_a_limit_is_not_planned_for_a_tolerance_that_it_will_not_need():
     )
     assert first.stop.status == "certified"
     assert first.solution.degree == 4 < second.solution.degree
+
+
+def test_a_mesh_that_many_zones_make_fine_takes_a_lower_degree():
+    zones = [
+        {
+            "name": f"s{x}_{y}",
+            "type": "stress",
+            "component": "xx",
+            "within": box(x, y, x + 4, y + 4),
+        }
+        for x in range(3, 100, 10)
+        for y in (3, 13)
+    ]
+    bare, crowded = (
+        Driver(adapt.load("l-shape").replace(outputs=each), tolerance=1e-4) for each in ((), zones)
+    )
+    assert crowded.degree < bare.degree
 
 
 def test_the_degree_rises_with_the_demands(plate):
