@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...solver.arrays import Flags, Floats, length
+from ...solver.arrays import Flags, Floats, length, sum_by
 from ...solver.geometry.domain import Domain
 from ...solver.geometry.pieces import Pieces
 from ...solver.meshing.fresh import fresh_mesh
@@ -123,13 +123,13 @@ def _zone_corners(domain: Domain, outputs: Sequence[str]) -> Flags:
 def _tip_areas(domain: Domain, orders: Floats, degree: int, error: float) -> Floats:
     """(vertices,): the areas at the corners that together leave about that relative error.
 
-    With triangles of size h, a corner of order s at the distance L from the next vertex leaves the
+    With triangles of size h, a corner of order s at the distance L from the next feature leaves the
     squared error strength (h / (L q))^(2 s). For strong corners q is degree^2.
     """
     singular, tips = np.isfinite(orders), np.full(len(orders), np.inf)
     if singular.any():
         own = orders[singular]
-        reaches = KDTree(domain.vertices).query(domain.vertices[singular], 2)[0][:, 1] ** 2
+        reaches = _reaches(domain, singular) ** 2
         is_held = np.isin(
             np.flatnonzero(singular), domain.segments[domain.supported & ~domain.on_bearing]
         )
@@ -146,6 +146,18 @@ def _tip_areas(domain: Domain, orders: Floats, degree: int, error: float) -> Flo
         q = degree**2 / np.maximum(own + 0.46, 1) ** 1.4
         tips[singular] = reaches * q**2 * (shares / strengths) ** (1 / own)
     return tips
+
+
+def _reaches(domain: Domain, singular: Flags) -> Floats:
+    """From each singular vertex to the next feature. Where a zone or a section only meets an edge,
+    the stress takes no notice."""
+    left, right = np.r_[domain.face_regions, -1][domain.segment_faces.T]
+    edges = np.flatnonzero((left != right) | (domain.segment_cracks >= 0))
+    kinks = sum_by(domain.segments[edges], domain.end_tangents[edges], len(singular))
+    is_feature = length(kinks) > 1e-3
+    is_feature[domain.segments[edges[domain.pieces.curved[edges]]]] = True
+    tree = KDTree(domain.vertices[is_feature | singular])
+    return tree.query(domain.vertices[singular], 2)[0][:, 1]
 
 
 def _round_corners(corners: Floats, tip_areas: Floats, powers: Floats) -> SizeField:

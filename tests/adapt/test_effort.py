@@ -111,6 +111,12 @@ def test_a_mesh_with_rings_predicts_the_next(name, degree, tolerance):
     assert_holds(name, result.steps[-1:])
 
 
+def test_a_zone_beside_a_corner_does_not_make_it_look_weak():
+    result = adapt.run(adapt.load("l-shape"), tolerance=1e-3)
+    least, most = true_error("l-shape", result.steps[-1])
+    assert 0.85 * most <= result.error.lower <= result.error.upper <= 1.08 * least
+
+
 def test_a_first_mesh_that_would_fill_the_budget_is_graded_less():
     options = {"tolerance": 1e-4, "degree": 6}
     free, tight, even = (
