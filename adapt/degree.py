@@ -9,7 +9,7 @@ from .strategies.grading import Grading
 # Below each of these tolerances in energy, one degree more is quicker.
 _LIMITS = (1e-2, 5e-3, 8e-4, 2.5e-4, 2e-5)
 # Where no stress grows as a power, a degree goes further.
-_SMOOTH_LIMITS = (1e-2, 4e-3, 4e-4, 5e-5, 5e-6)
+_SMOOTH_LIMITS = (1e-2, 4e-3, 3e-4, 5e-5, 5e-6)
 # Each of these numbers of plain corners makes the mesh so fine that a degree less will do.
 _CROWDS = (60, 150)
 # The root of an output's tolerance over the one in energy that takes as fine a mesh. The more
