@@ -36,7 +36,9 @@ class Restraints(SupportedNodes):
         found: list[Floats] = [np.empty((0, self.space.size, 2))]
         for body in self._motions_beside(()) if self.constraints.bearings else ():
             fields = self.to_axes(body.fields(self.space))
-            amounts = null_space(fields[:, self.held & ~self.supported].T)
+            at_holds = fields[:, self.held & ~self.supported].T
+            # SciPy 1.13 fails on a matrix without rows.
+            amounts = null_space(at_holds) if len(at_holds) else np.eye(len(fields))
             found.append(self.from_axes(np.tensordot(amounts.T, fields * ~self.held, 1)))
         return np.concatenate(found)
 
