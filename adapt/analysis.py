@@ -51,6 +51,11 @@ class ElasticAnalysis:
     degree: int
     estimator: Estimator
 
+    @property
+    def aims_at_every_output(self) -> bool:
+        """Whether no further adjoint waits for the word that a mesh is the last."""
+        return set(self.options.outputs) == set(self.model.quantities)
+
     def solve(self, mesh: Mesh) -> Solved:
         outputs, started = self.options.outputs, perf_counter()
         solution = solve(self.model, mesh, self.degree, outputs, self.options.adjoint_degree)
@@ -65,7 +70,7 @@ class ElasticAnalysis:
     def bound(self, solution: Solved, rough: bool) -> Assessment:
         fields, seconds = replace(solution.solution, rough=rough), {"solve": solution.seconds}
         # With no further adjoint to solve, a check now costs less than bounding the mesh twice.
-        full = not rough and set(self.options.outputs) == set(self.model.quantities)
+        full = not rough and self.aims_at_every_output
         outputs = tuple(self.model.quantities) if full else self.options.outputs
         return self._bounded(fields, outputs, seconds, full)
 

@@ -56,6 +56,8 @@ class Driver:
         self.degree = chosen_degree(self._grading, options, self.targets)
         elastic = ElasticAnalysis(self.model, options, self.degree, estimator)
         self.analysis: Analysis[Any] = elastic
+        # A first mesh of the degree that suits the tolerance would be bounded roughly in vain.
+        self._is_bounded_at_once = options.degree is None and elastic.aims_at_every_output
         if options.keep_mesh or options.adjoint_mesh == "refined":
             from .kept.choice import kept_analysis
 
@@ -77,13 +79,6 @@ class Driver:
     @property
     def _is_graded(self) -> bool:
         return self.options.strategy == "optimal" and self.degree >= LEAST_GRADED_DEGREE
-
-    @property
-    def _is_bounded_at_once(self) -> bool:
-        """Whether a rough bound on the first mesh would be wasted: the degree suits the tolerance,
-        and no further adjoint waits for the word that the mesh is the last."""
-        options = self.options
-        return options.degree is None and set(options.outputs) == set(self.model.quantities)
 
     def first_mesh(self) -> Mesh:
         """The user's own, or one graded for the tolerance if it fits the budget, or an even one."""

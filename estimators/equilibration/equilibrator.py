@@ -105,7 +105,7 @@ def cre(solution: Solution) -> Estimate:
     # A pass that may not be the last leaves its descents, for the next to go on with.
     model = solution.model
     is_last = not solution.rough and len(solution.fields) >= len(model.cases(model.quantities))
-    begun: dict[Field, Sharpening] = solution.cache.get((Sharpening, degree), dict)
+    begun = _begun(solution, degree)
 
     def correction(field: Field) -> Floats:
         sharpening = begun.pop(field, None) or Sharpening(equilibrator, field)
@@ -147,6 +147,11 @@ def _through_degree_2(solution: Solution) -> Estimate:
     return Estimate.strict(solution, found.corrections + np.array(changes), found.layers)
 
 
+def _begun(solution: Solution, degree: int) -> dict[Field, Sharpening]:
+    """The sharpenings of that degree on this mesh that a later pass may go on with."""
+    return solution.cache.get((Sharpening, degree), dict)
+
+
 def _is_ruled_by_corners(solution: Solution) -> bool:
     """At a singular vertex, stresses of the elements' degree overstate the error by a fifth."""
     mesh, field = solution.mesh, solution.fields[0]
@@ -155,9 +160,7 @@ def _is_ruled_by_corners(solution: Solution) -> bool:
         return False
 
     def measure() -> bool:
-        begun: dict[Field, Sharpening] = solution.cache.get(
-            (Sharpening, solution.stress_degree), dict
-        )
+        begun = _begun(solution, solution.stress_degree)
         if field not in begun:
             begun[field] = Sharpening(Equilibrator.of(solution), field)
         energies = begun[field].first_energies

@@ -50,7 +50,7 @@ class Estimate:
 
 
 class _Strict(Estimate):
-    """Its differences are as large as its corrections, and a run never asks for them."""
+    """Its differences are as large as its corrections, and few runs ask for them."""
 
     _mesh: Mesh
 

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from ..arrays import Floats, Ints, ranks_within
 from ..geometry.corners import corners
 from ..geometry.domain import Domain
+from ..topology import side_ends
 from .generate import SizeField
 from .triangulation import Triangulation
 
@@ -83,7 +84,7 @@ class RingPlan:
 
     def scales(self, mesh: Triangulation) -> Floats:
         """For `with_rings`. A fan that came out smaller than planned takes fewer rings."""
-        start, end = mesh.triangles.ravel(), mesh.triangles[:, [1, 2, 0]].ravel()
+        start, end = side_ends(mesh.triangles)
         radii_squared = np.zeros(len(mesh.vertices))
         spokes = mesh.vertices[end] - mesh.vertices[start]
         np.maximum.at(radii_squared, start, (spokes**2).sum(axis=1))
